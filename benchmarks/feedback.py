@@ -15,11 +15,11 @@ import matplotlib.pyplot as plt
 
 from benchmarks.measuring import report
 from cstm_teach import display
+from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.course.catalogue import bundled_plans
-from cstm_teach.course.locations import solutions_folder
-from cstm_teach.course.plan import LessonPlan
 from cstm_teach.course.session import Lesson
-from cstm_teach.grading.notebook_file import code_cells, read_notebook
+from cstm_teach.files.locations import solutions_folder
+from cstm_teach.grading.submissions.notebook_file import code_cells, read_notebook
 
 
 def run() -> None:

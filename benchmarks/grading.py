@@ -17,8 +17,8 @@ import psutil
 
 from benchmarks.grading_class import write_class
 from benchmarks.measuring import report
-from cstm_teach.course.executing import executed
-from cstm_teach.grading.sandbox.pool import best_isolation
+from cstm_teach.authoring.execution import executed
+from cstm_teach.grading.sandbox.process.pool import best_isolation
 
 JOBS = 2
 Scores = dict[str, float]

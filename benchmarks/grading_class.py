@@ -5,7 +5,7 @@ from pathlib import Path
 
 import nbformat
 
-from cstm_teach.course.locations import solutions_folder
+from cstm_teach.files.locations import solutions_folder
 
 LESSON = "02_transition_rewards.ipynb"
 

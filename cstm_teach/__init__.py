@@ -7,9 +7,6 @@ The public interface is the names listed here, `cstm_teach.cases`, `cstm_teach.d
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from cstm_teach.analysis.age_bands import AgeBands
-from cstm_teach.analysis.calibration import calibrate
-from cstm_teach.analysis.distributions import Beta, Gamma, LogNormal, Normal, Uniform
 from cstm_teach.analysis.epidemiology import (
     entries_by_origin,
     incidence,
@@ -19,8 +16,6 @@ from cstm_teach.analysis.epidemiology import (
     survival,
 )
 from cstm_teach.analysis.icer import compare, icer_table
-from cstm_teach.analysis.joint_distributions import Correlated, Dirichlet
-from cstm_teach.analysis.life_table import read_life_table
 from cstm_teach.analysis.net_benefit import (
     acceptability,
     acceptability_frontier,
@@ -28,8 +23,16 @@ from cstm_teach.analysis.net_benefit import (
     net_benefit,
 )
 from cstm_teach.analysis.probabilistic import psa
-from cstm_teach.analysis.rate_matrices import change_cycle_length, rates_to_matrix
-from cstm_teach.analysis.rates import (
+from cstm_teach.analysis.sensitivity import one_way, switching_value, two_way
+from cstm_teach.analysis.value_of_information import discounted_population, evpi, evppi
+from cstm_teach.engine import REST, Model, ModelError, Reward, Run
+from cstm_teach.evidence.age_bands import AgeBands
+from cstm_teach.evidence.calibration import calibrate
+from cstm_teach.evidence.distributions import Beta, Gamma, LogNormal, Normal, Uniform
+from cstm_teach.evidence.joint_distributions import Correlated, Dirichlet
+from cstm_teach.evidence.life_table import read_life_table
+from cstm_teach.evidence.rate_matrices import change_cycle_length, rates_to_matrix
+from cstm_teach.evidence.rates import (
     apply_hazard_ratio,
     apply_odds_ratio,
     apply_relative_risk,
@@ -40,15 +43,12 @@ from cstm_teach.analysis.rates import (
     rate_to_probability,
     weibull_probability,
 )
-from cstm_teach.analysis.sampling import sample
-from cstm_teach.analysis.sensitivity import one_way, switching_value, two_way
-from cstm_teach.analysis.value_of_information import discounted_population, evpi, evppi
-from cstm_teach.engine import REST, Model, ModelError, Reward, Run
+from cstm_teach.evidence.sampling import sample
 
 if TYPE_CHECKING:
-    from cstm_teach.course.plan import LessonPlan
-    from cstm_teach.course.problems.session import open_problem
+    from cstm_teach.checks.plan import LessonPlan
     from cstm_teach.course.session import open_lesson
+    from cstm_teach.problems.session import open_problem
 
 __all__ = [
     # Models
@@ -71,10 +71,14 @@ __all__ = [
 ]  # fmt: skip
 
 # Loaded on first use, so that a model needs none of the course.
-_COURSE = {"LessonPlan": "plan", "open_lesson": "session", "open_problem": "problems.session"}
+_COURSE = {
+    "LessonPlan": "checks.plan",
+    "open_lesson": "course.session",
+    "open_problem": "problems.session",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _COURSE:
         raise AttributeError(f"module 'cstm_teach' has no attribute {name!r}")
-    return getattr(import_module(f"cstm_teach.course.{_COURSE[name]}"), name)
+    return getattr(import_module(f"cstm_teach.{_COURSE[name]}"), name)

@@ -14,7 +14,10 @@ from cstm_teach.cli import app
 from cstm_teach.course.catalogue import bundled_plan
 from tests.published import ROOT
 
-LAYERS = ["errors", "engine", "analysis", "cases", "display", "course", "grading", "cli"]
+LAYERS = [
+    "errors", "terminal", "files", "engine", "evidence", "analysis", "cases", "display", "checks",
+    "lessons", "course", "problems", "authoring", "grading", "study", "cli",
+]  # fmt: skip
 # What programs and saved notebooks rely on. A release may add to it, and never take away.
 RELEASED = json.loads((ROOT / "tests" / "released_interface.json").read_text(encoding="utf-8"))
 
@@ -29,7 +32,7 @@ def imported_layers(path):
                     yield rest.split(".")[0]
 
 
-@pytest.mark.parametrize("layer", LAYERS[1:-1])
+@pytest.mark.parametrize("layer", LAYERS[2:])
 def test_a_layer_imports_only_from_those_above_it(layer):
     paths = list((ROOT / "cstm_teach" / layer).rglob("*.py"))
     used = {imported for path in paths for imported in imported_layers(path)}

@@ -14,11 +14,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.arguments import one_of
 from cstm_teach.engine import Model, Run
 from cstm_teach.engine.counting import row_weights
 from cstm_teach.engine.inputs import suggestion
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import one_of
 
 States: TypeAlias = str | Iterable[str]
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.arguments import finite_number, listed
 from cstm_teach.engine import Model
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import finite_number, listed
 
 # Totals that agree to this share of their size differ only by floating-point rounding.
 ROUNDING = 1e-12

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.quantities import ImpossibleValue
 from cstm_teach.engine import Model, ModelError
 from cstm_teach.engine.faults import Fault, earliest
+from cstm_teach.evidence.quantities import ImpossibleValue
 
 # Faults by strategy. A conversion stops all the strategies at once, so its key is None.
 Faults = dict[str | None, list[Fault]]

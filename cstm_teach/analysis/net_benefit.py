@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.arguments import listed, non_negative_number
 from cstm_teach.analysis.icer import ROUNDING
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import listed, non_negative_number
 
 Thresholds = float | Iterable[float]
 

@@ -12,10 +12,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.blocks import Block, blocks_of_models
+from cstm_teach.analysis.draw_blocks import Block, blocks_of_models
 from cstm_teach.analysis.invalid_draws import InvalidDraws, count_by_cause, with_counts
-from cstm_teach.analysis.waiting import progress_when_slow
-from cstm_teach.engine import Model, ModelError, Run, showing
+from cstm_teach.analysis.progress_bar import progress_when_slow
+from cstm_teach.engine import Model, ModelError, Run, summaries
 from cstm_teach.engine.inputs import refuse_repeats
 from cstm_teach.engine.strategies import Strategies
 from cstm_teach.errors import UserError
@@ -36,13 +36,13 @@ class PsaResult:
     invalid: pd.DataFrame
 
     def __repr__(self) -> str:
-        return showing.as_text(*self._summary())
+        return summaries.as_text(*self._summary())
 
     def _repr_html_(self) -> str:
-        return showing.as_html(*self._summary())
+        return summaries.as_html(*self._summary())
 
-    def _summary(self) -> tuple[str, showing.Sections]:
-        title = f"Probabilistic analysis: {showing.counted(len(self.draws), 'draw')}"
+    def _summary(self) -> tuple[str, summaries.Sections]:
+        title = f"Probabilistic analysis: {summaries.counted(len(self.draws), 'draw')}"
         means = pd.DataFrame({name: table.mean() for name, table in self.totals.items()})
         sections = [("Mean totals", means)]
         if len(self.invalid):

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.quantities import as_numbers, interval
 from cstm_teach.analysis.scenarios import Outcome, Scenarios, Valuation
 from cstm_teach.engine.strategies import Strategies
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.quantities import as_numbers, interval
 
 MAX_GRID_POINTS = 250_000
 _SCAN_POINTS = 65

@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.arguments import (
+from cstm_teach.analysis.net_benefit import Thresholds, expected_loss, mean_loss, net_benefit
+from cstm_teach.analysis.regression import DRAWS_PER_TERM, fitted_values
+from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import (
     listed,
     non_negative_number,
     positive_number,
     whole_number,
 )
-from cstm_teach.analysis.net_benefit import Thresholds, expected_loss, mean_loss, net_benefit
-from cstm_teach.analysis.regression import DRAWS_PER_TERM, fitted_values
-from cstm_teach.errors import UserError
 
 FEWEST_DRAWS = 100
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from cstm_teach.analysis.arguments import positive_number
-from cstm_teach.analysis.rates import rate_to_probability
 from cstm_teach.engine import REST, Model, Reward
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import positive_number
+from cstm_teach.evidence.rates import rate_to_probability
 
 YEARS = 75
 

@@ -9,11 +9,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cstm_teach.analysis.age_bands import AgeBands
-from cstm_teach.analysis.arguments import one_of
-from cstm_teach.analysis.distributions import Beta, Gamma, Normal
-from cstm_teach.analysis.rates import rate_to_probability
 from cstm_teach.engine import REST, Model, Reward
+from cstm_teach.evidence.age_bands import AgeBands
+from cstm_teach.evidence.arguments import one_of
+from cstm_teach.evidence.distributions import Beta, Gamma, Normal
+from cstm_teach.evidence.rates import rate_to_probability
 
 __all__ = ["base", "parameters", "strategies"]
 

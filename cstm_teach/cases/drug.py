@@ -7,10 +7,10 @@ N. Green's Markov model practical, after Briggs and Sculpher, PharmacoEconomics
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
-from cstm_teach.analysis.age_bands import AgeBands
-from cstm_teach.analysis.arguments import one_of
-from cstm_teach.analysis.distributions import Beta, Normal
 from cstm_teach.engine import REST, Model, Reward
+from cstm_teach.evidence.age_bands import AgeBands
+from cstm_teach.evidence.arguments import one_of
+from cstm_teach.evidence.distributions import Beta, Normal
 
 __all__ = ["base", "parameters", "strategies"]
 

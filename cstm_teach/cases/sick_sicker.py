@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from math import log
 from typing import Any
 
-from cstm_teach.analysis.distributions import Beta, Gamma, LogNormal
 from cstm_teach.cases._sick_sicker import four_strategies, tutorial_weights
 from cstm_teach.engine import Model
+from cstm_teach.evidence.distributions import Beta, Gamma, LogNormal
 
 __all__ = ["base", "parameters", "strategies", "tutorial_weights"]
 

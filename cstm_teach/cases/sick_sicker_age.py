@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from cstm_teach.analysis.distributions import Beta, Gamma
 from cstm_teach.cases import sick_sicker
 from cstm_teach.cases._sick_sicker import death_rate_by_cycle, four_strategies
 from cstm_teach.engine import Model
+from cstm_teach.evidence.distributions import Beta, Gamma
 
 __all__ = ["base", "fitted_mortality", "parameters", "strategies"]
 

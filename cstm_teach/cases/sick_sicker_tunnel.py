@@ -7,11 +7,11 @@ hazard of progression is (weibull_scale * y) ** weibull_shape. Recovery resets t
 from collections.abc import Mapping
 from typing import Any
 
-from cstm_teach.analysis.distributions import LogNormal
-from cstm_teach.analysis.joint_distributions import Correlated
 from cstm_teach.cases import sick_sicker_age
 from cstm_teach.cases._sick_sicker import death_rate_by_cycle, four_strategies
 from cstm_teach.engine import Model
+from cstm_teach.evidence.distributions import LogNormal
+from cstm_teach.evidence.joint_distributions import Correlated
 
 __all__ = ["base", "parameters", "strategies"]
 

@@ -7,8 +7,8 @@ and 5. All 50 rows count. Its "new" and "continuing" columns are `on_entry` amou
 from collections.abc import Mapping
 from typing import Any
 
-from cstm_teach.analysis.distributions import Beta, Gamma
 from cstm_teach.engine import REST, Model, Reward
+from cstm_teach.evidence.distributions import Beta, Gamma
 
 __all__ = ["base", "parameters", "strategies"]
 

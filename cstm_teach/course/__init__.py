@@ -1,1 +1,1 @@
-"""Exercises, checking, hints, building notebooks, and a student's folder."""
+"""The catalogue and the `lesson` object, for bundled lessons and an instructor's own."""

@@ -5,9 +5,9 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-from cstm_teach.course import lessons
-from cstm_teach.course.own.modules import load_plan, modules_in
-from cstm_teach.course.plan import LessonPlan
+from cstm_teach import lessons
+from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.course.own_lessons import load_plan, modules_in
 from cstm_teach.errors import UserError
 
 

@@ -6,14 +6,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from cstm_teach.checks.exercises import NOTEBOOK_SEED, Exercise
+from cstm_teach.checks.observations import observe
+from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.checks.verdicts import MARKS, Verdict, show
 from cstm_teach.course.catalogue import bare_name, bundled_names, bundled_plan, own_plans
-from cstm_teach.course.exercises import NOTEBOOK_SEED, Exercise
-from cstm_teach.course.observing import observe
-from cstm_teach.course.own.modules import files_of_lessons, modules_in
-from cstm_teach.course.own.replaying import Withheld, replay
-from cstm_teach.course.plan import LessonPlan
-from cstm_teach.course.showing import show
-from cstm_teach.course.verdicts import MARKS, Verdict
+from cstm_teach.course.own_lessons import files_of_lessons, modules_in
+from cstm_teach.course.recorded_checks import Withheld, replay
 from cstm_teach.errors import UserError
 
 _NOT_GIVEN: Any = object()

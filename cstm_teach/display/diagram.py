@@ -10,8 +10,8 @@ from matplotlib.patches import FancyBboxPatch, Polygon
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from cstm_teach.display.placing import Array, place_states
-from cstm_teach.display.routing import CORNER, Box, Drawing, arrange
+from cstm_teach.display.diagram_arrows import CORNER, Box, Drawing, arrange
+from cstm_teach.display.diagram_states import Array, place_states
 from cstm_teach.display.style import BLUE, GREY, INK, axes_or_new, number_text, wrapped
 from cstm_teach.errors import UserError
 

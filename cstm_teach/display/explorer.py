@@ -17,7 +17,7 @@ import ipywidgets as widgets
 from IPython import get_ipython
 from IPython.display import display
 
-from cstm_teach.display.capturing import Frame, capture
+from cstm_teach.display.explorer_output import Frame, capture
 from cstm_teach.display.pictures import shrink
 from cstm_teach.errors import UserError
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from cstm_teach.analysis.arguments import listed
 from cstm_teach.analysis.net_benefit import costs_and_effects
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import listed
 
 
 def increments(results: Any, comparator: str | None) -> tuple[pd.DataFrame, pd.DataFrame, str]:

@@ -9,7 +9,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from cstm_teach.analysis.arguments import non_negative_number
 from cstm_teach.display.outcomes import increments
 from cstm_teach.display.style import (
     GREY,
@@ -25,6 +24,7 @@ from cstm_teach.display.style import (
     with_unit,
 )
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import non_negative_number
 
 Key = list[tuple[Artist, str]]  # the legend's entries
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from cstm_teach.analysis.arguments import finite_number
 from cstm_teach.display.style import (
     BLUE,
     FIGURE_INCHES,
@@ -23,6 +22,7 @@ from cstm_teach.display.style import (
     wrapped,
 )
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import finite_number
 
 Names = Mapping[str, str] | None
 

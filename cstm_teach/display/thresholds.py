@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from cstm_teach.analysis.arguments import non_negative_number
 from cstm_teach.display.curves import name_lines, numeric_table, plot_curves
 from cstm_teach.display.outcomes import increments
 from cstm_teach.display.style import GREY, with_unit
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import non_negative_number
 
 
 def plot_net_benefit(

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cstm_teach.engine import showing
-from cstm_teach.engine.checks import transition_faults
+from cstm_teach.engine import summaries
 from cstm_teach.engine.counting import MUST_BE_STATED, row_weights
 from cstm_teach.engine.faults import Fault, ModelError, earliest, refuse_unless_postponed
 from cstm_teach.engine.inputs import as_floats, labelled, whole_number
 from cstm_teach.engine.layout import Layout
 from cstm_teach.engine.limits import MAX_CYCLES
 from cstm_teach.engine.rewards import Account, Reward
+from cstm_teach.engine.row_checks import transition_faults
 from cstm_teach.engine.run import Run
 from cstm_teach.engine.solver import Cohort
 from cstm_teach.engine.start import read_start
@@ -129,10 +129,10 @@ class Model:
         return model
 
     def __repr__(self) -> str:
-        return showing.model_text(self)
+        return summaries.model_text(self)
 
     def _repr_html_(self) -> str:
-        return showing.model_html(self)
+        return summaries.model_html(self)
 
     def _set_rewards(self, rewards: Any, counting: Any) -> None:
         rewards = labelled(rewards, "rewards", '{"cost": Reward(per_year={"S": 100})}')

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cstm_teach.engine import showing
+from cstm_teach.engine import summaries
 from cstm_teach.engine.limits import check_size
 
 if TYPE_CHECKING:
@@ -64,10 +64,10 @@ class Run:
         return pd.Series(flow.T.ravel(), index=self._rows(), name=f"{origin} to {destination}")
 
     def __repr__(self) -> str:
-        return showing.run_text(self)
+        return summaries.run_text(self)
 
     def _repr_html_(self) -> str:
-        return showing.run_html(self)
+        return summaries.run_html(self)
 
     @cached_property
     def _totals(self) -> np.ndarray:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from cstm_teach.engine.checks import ROUNDING
 from cstm_teach.engine.faults import Fault, ModelError, locate, not_finite
 from cstm_teach.engine.inputs import REST, labelled
 from cstm_teach.engine.layout import Layout
+from cstm_teach.engine.row_checks import ROUNDING
 from cstm_teach.engine.transitions import one_minus
 
 

@@ -8,21 +8,21 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cstm_teach.course.plan import LessonPlan
-from cstm_teach.course.problems import tickets
-from cstm_teach.course.problems.concluding import mark
-from cstm_teach.course.problems.file_names import file_names, file_stem
-from cstm_teach.course.problems.generating import VERSION
-from cstm_teach.course.problems.keys import Key, new_key, read_key, save_key
-from cstm_teach.course.problems.problem import Problem
-from cstm_teach.course.problems.questions import QuestionPlan
-from cstm_teach.course.problems.tickets import Ticket
-from cstm_teach.course.problems.topics import Topics, choose_topics
+from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.errors import UserError
-from cstm_teach.grading.notebook_file import Unreadable, read_notebook
-from cstm_teach.grading.roster import Student, read_roster
-from cstm_teach.grading.spelling import squash
-from cstm_teach.grading.terminal import plural
+from cstm_teach.grading.submissions.notebook_file import Unreadable, read_notebook
+from cstm_teach.grading.submissions.roster import Student, read_roster
+from cstm_teach.grading.submissions.spelling import squash
+from cstm_teach.problems import identity_line
+from cstm_teach.problems.file_names import file_names, file_stem
+from cstm_teach.problems.generators.versions import VERSION
+from cstm_teach.problems.identity_line import Ticket
+from cstm_teach.problems.keys import Key, new_key, read_key, save_key
+from cstm_teach.problems.marking.conclusions import mark
+from cstm_teach.problems.problem import Problem
+from cstm_teach.problems.questions import QuestionPlan
+from cstm_teach.problems.topics import Topics, choose_topics
+from cstm_teach.terminal import plural
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -54,9 +54,9 @@ def _tickets(notebook: "NotebookNode") -> tuple[list[Ticket], bool]:
     found: dict[Ticket, None] = {}
     damaged = False
     for cell in notebook["cells"]:
-        for text in tickets.PATTERN.findall(cell["source"]):
+        for text in identity_line.PATTERN.findall(cell["source"]):
             try:
-                found[tickets.read_ticket(text)] = None
+                found[identity_line.read_ticket(text)] = None
             except UserError:
                 damaged = True
     return [ticket for ticket in found if ticket.student is not None], damaged
@@ -158,7 +158,7 @@ def _named(name: str, students: Sequence[Student], roster: Path) -> Student:
 
 def _refuse_to_mix(planned: Planned, solutions: bool) -> None:
     """A folder holds one assignment: one key, one set of topics, problems or solutions."""
-    from cstm_teach.course.problems.notebooks import is_solution
+    from cstm_teach.problems.notebooks import is_solution
 
     wanted, _ = next(iter(planned.values()))
     for path in sorted(next(iter(planned)).parent.glob("*.ipynb")):
@@ -187,7 +187,7 @@ def _write(planned: Planned, out: Path, solutions: bool) -> None:
     from rich.console import Console
     from rich.progress import track
 
-    from cstm_teach.course.problems.notebooks import problem_notebook, write_new
+    from cstm_teach.problems.notebooks import problem_notebook, write_new
 
     console = Console(stderr=True)
     missing = [path for path in planned if not os.path.lexists(path)]

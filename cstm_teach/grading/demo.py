@@ -8,12 +8,11 @@ import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from cstm_teach.course.advising import command
-from cstm_teach.course.locations import solutions_folder
-from cstm_teach.course.stubs import student_code
+from cstm_teach.authoring.stubs import student_code
 from cstm_teach.errors import UserError
-from cstm_teach.grading.terminal import say
-from cstm_teach.grading.writing import Cell, csv_bytes
+from cstm_teach.files.locations import solutions_folder
+from cstm_teach.grading.results_folder import Cell, csv_bytes
+from cstm_teach.terminal import command, say
 
 _LESSON = "01_cohort_trace.ipynb"
 _SOLUTION = re.compile(r"( *)### BEGIN SOLUTION\n(.*?)\n *### END SOLUTION", re.DOTALL)

@@ -1,9 +1,9 @@
 """Before an instructor's lesson is handed out, try both its editions on the real grader."""
 
-from cstm_teach.course.plan import LessonPlan
+from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.errors import UserError
-from cstm_teach.grading.marker import Marker
-from cstm_teach.grading.notebook_file import Notebook
+from cstm_teach.grading.sandbox.notebook_marking import Marker
+from cstm_teach.grading.submissions.notebook_file import Notebook
 
 
 def rehearse(solution: Notebook, handout: Notebook, plan: LessonPlan) -> None:

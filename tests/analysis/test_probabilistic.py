@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cstm_teach import REST, Model, ModelError, Reward, psa, sample
-from cstm_teach.analysis import blocks, waiting
+from cstm_teach.analysis import draw_blocks, progress_bar
 from cstm_teach.cases import drug
 from cstm_teach.errors import UserError
 from tests.published import reference
@@ -39,7 +39,7 @@ def some_invalid():
 
 @pytest.mark.parametrize("n", [1, 2, 3, 10, 12, 45])
 def test_totals_by_draw_and_strategy_across_block_boundaries(n, monkeypatch):
-    monkeypatch.setattr(blocks, "_LARGEST_BLOCK", 10)
+    monkeypatch.setattr(draw_blocks, "_LARGEST_BLOCK", 10)
     draws = pd.DataFrame({"p": np.linspace(0.1, 0.4, n), "rr": 1.0})
     result = psa(strategies, draws)
     expected = {"fixed": life_years(0.5), "usual": life_years(draws["p"])}
@@ -137,7 +137,7 @@ def test_draws_must_be_a_table(draws):
 
 
 def test_strategies_must_not_change_from_block_to_block(monkeypatch):
-    monkeypatch.setattr(blocks, "_LARGEST_BLOCK", 2)
+    monkeypatch.setattr(draw_blocks, "_LARGEST_BLOCK", 2)
     with pytest.raises(ModelError, match="the same strategies"):
         psa(lambda p: {str(p["p"][0]): survival_model(p["p"])}, {"p": [0.1, 0.2, 0.3]})
 
@@ -149,10 +149,10 @@ def test_an_unknown_policy_is_refused(some_invalid):
 
 @pytest.mark.parametrize(("patience", "is_shown"), [(1e9, False), (-1, True)])
 def test_a_progress_bar_appears_only_when_the_run_is_long(patience, is_shown, monkeypatch, capsys):
-    monkeypatch.setattr(blocks, "_LARGEST_BLOCK", 2)
+    monkeypatch.setattr(draw_blocks, "_LARGEST_BLOCK", 2)
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(waiting, "PATIENCE_SECONDS", patience)
+    monkeypatch.setattr(progress_bar, "PATIENCE_SECONDS", patience)
     psa(strategies, {"p": [0.1, 0.2, 0.3], "rr": 1})
     output = capsys.readouterr()
     assert ("Running draws" in output.err, output.out) == (is_shown, "")

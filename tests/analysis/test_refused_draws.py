@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cstm_teach as ct
-from cstm_teach.analysis import blocks
+from cstm_teach.analysis import draw_blocks
 from cstm_teach.errors import UserError
 from tests.analysis.test_probabilistic import life_years, survival_model
 
@@ -66,8 +66,8 @@ def treated(p):
 @pytest.mark.parametrize("seed", range(40))
 def test_exactly_the_impossible_draws_go_whatever_the_blocks(seed, monkeypatch):
     rng = np.random.default_rng(seed)
-    monkeypatch.setattr(blocks, "_LARGEST_BLOCK", int(rng.integers(1, 12)))
-    monkeypatch.setattr(blocks, "_MOST_TRIALS", int(rng.integers(1, 4)))
+    monkeypatch.setattr(draw_blocks, "_LARGEST_BLOCK", int(rng.integers(1, 12)))
+    monkeypatch.setattr(draw_blocks, "_MOST_TRIALS", int(rng.integers(1, 4)))
     n = int(rng.integers(2, 40))
     draws = pd.DataFrame({"rr": rng.normal(1, 3, n), "extra": rng.uniform(0, 0.7, n)})
     draws.loc[rng.integers(n)] = [1, 0]

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import cstm_teach as ct
-from cstm_teach.analysis.life_table import read_life_table
 from cstm_teach.cases import sick_sicker, sick_sicker_age, sick_sicker_tunnel
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.life_table import read_life_table
 from tests.cases.agreement import assert_mean, assert_share, exactly
 from tests.published import reference, us_life_table
 

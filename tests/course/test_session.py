@@ -3,9 +3,9 @@
 import pytest
 
 from cstm_teach import open_lesson
-from cstm_teach.course.lessons.cohort_trace import plan
 from cstm_teach.course.session import Lesson
 from cstm_teach.errors import UserError
+from cstm_teach.lessons.cohort_trace import plan
 
 
 @pytest.fixture

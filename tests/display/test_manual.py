@@ -7,7 +7,7 @@ from tests.published import ROOT
 
 
 def test_the_manual_runs_and_uses_everything_public(tmp_path, monkeypatch):
-    page = (ROOT / "docs" / "plots.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "modellers" / "plots.md").read_text(encoding="utf-8")
     code = "\n".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))

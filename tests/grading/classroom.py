@@ -6,7 +6,7 @@ import json
 import zipfile
 
 LESSON = """
-from cstm_teach.course.plan import LessonPlan
+from cstm_teach.checks.plan import LessonPlan
 
 plan = LessonPlan("tiny", title="A tiny lesson")
 plan.value("horizon", 30, hints=[]).mistake("one row too many", 31, "that counts rows.")

@@ -1,10 +1,10 @@
 import pytest
 
-from cstm_teach.course.observing import observe
-from cstm_teach.grading import examining
-from cstm_teach.grading.batch import grade_class
-from cstm_teach.grading.marker import Marked
-from cstm_teach.grading.notebook_file import code_cells
+from cstm_teach.checks.observations import observe
+from cstm_teach.grading import class_marking
+from cstm_teach.grading.pipeline import grade_class
+from cstm_teach.grading.sandbox.notebook_marking import Marked
+from cstm_teach.grading.submissions.notebook_file import code_cells
 from tests.grading.classroom import LESSON, put, table, zipped
 
 
@@ -63,5 +63,5 @@ def classroom(tmp_path, monkeypatch):
             }
             return Marked(plan.judge(seen), dict.fromkeys(seen, source), [])
 
-    monkeypatch.setattr(examining, "Marker", TrustingMarker)
+    monkeypatch.setattr(class_marking, "Marker", TrustingMarker)
     return room

@@ -1,4 +1,4 @@
-"""The commands of docs/instructors.md, on the real lesson and in the real sandbox."""
+"""The commands of docs/instructors/teaching.md, on the real lesson and in the real sandbox."""
 
 import subprocess
 import sys

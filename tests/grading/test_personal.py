@@ -4,7 +4,7 @@ import pytest
 
 from cstm_teach.errors import UserError
 from cstm_teach.grading.assignments import assign_class
-from cstm_teach.grading.batch import grade_class
+from cstm_teach.grading.pipeline import grade_class
 from tests.grading.classroom import put, table
 
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from cstm_teach.grading import examining, store
-from cstm_teach.grading.marker import GraderFault
+from cstm_teach.grading import class_marking, stored_results
+from cstm_teach.grading.sandbox.notebook_marking import GraderFault
 from tests.grading.classroom import FIVE, LESSON, SIX, THREE, put
 
 FILES = {"a.ipynb": SIX, "b.ipynb": FIVE, "c.ipynb": THREE, "d.ipynb": SIX}
@@ -40,7 +40,7 @@ def test_a_changed_lesson_or_time_limit_regrades(classroom):
 
 
 def test_an_interruption_keeps_finished_work(classroom, monkeypatch, capsys):
-    save, saved = store.Store.save, []
+    save, saved = stored_results.Store.save, []
 
     def interrupted(*arguments):
         if len(saved) == 2:
@@ -48,7 +48,7 @@ def test_an_interruption_keeps_finished_work(classroom, monkeypatch, capsys):
         saved.append(save(*arguments))
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(store.Store, "save", interrupted)
+        patch.setattr(stored_results.Store, "save", interrupted)
         classroom.grade(FILES)
     assert "run the same command to carry on" in capsys.readouterr().out
     classroom.runs.clear()
@@ -61,7 +61,7 @@ def test_an_interruption_keeps_finished_work(classroom, monkeypatch, capsys):
 )
 def test_a_damaged_or_newer_stored_result_is_made_again(classroom, spoil):
     classroom.grade(FILES)
-    path = min((classroom.out / store.STORE_FOLDER).iterdir())
+    path = min((classroom.out / stored_results.STORE_FOLDER).iterdir())
     path.write_text(spoil(path.read_text(encoding="utf-8")), encoding="utf-8")
     assert classroom.marks(FILES) == MARKS
     assert len(classroom.runs) == 4
@@ -72,6 +72,6 @@ def test_the_graders_own_fault_is_no_zero_and_is_tried_again(classroom, monkeypa
         raise GraderFault(OSError("no processes left"))
 
     with monkeypatch.context() as patch:
-        patch.setattr(examining.Marker, "mark", fail)
+        patch.setattr(class_marking.Marker, "mark", fail)
         assert set(classroom.marks(FILES).values()) == {"grader error"}
     assert classroom.marks(FILES) == MARKS

@@ -2,8 +2,8 @@
 
 import json
 
-from cstm_teach.course.exercises import NOTEBOOK_SEED
-from cstm_teach.course.observing import observe
+from cstm_teach.checks.exercises import NOTEBOOK_SEED
+from cstm_teach.checks.observations import observe
 from tests.published import ROOT
 
 

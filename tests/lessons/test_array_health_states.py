@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import cstm_teach as ct
 from cstm_teach.cases import wxyz
-from cstm_teach.course.lessons import array_health_states as five
+from cstm_teach.lessons import array_health_states as five
 from tests.cases.agreement import assert_mean_and_sd, exactly
 from tests.lessons.support import printed_by, verdict_on
 from tests.published import reference

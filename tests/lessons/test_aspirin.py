@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
-from cstm_teach.course.lessons import aspirin as lesson
+from cstm_teach.lessons import aspirin as lesson
 from tests.lessons.support import printed_by
 from tests.published import reference
 

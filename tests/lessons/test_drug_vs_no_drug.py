@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from cstm_teach import AgeBands
-from cstm_teach.course.lessons import drug_vs_no_drug as lesson
+from cstm_teach.lessons import drug_vs_no_drug as lesson
 from tests.lessons.support import printed_by, verdict_on
 from tests.published import reference
 

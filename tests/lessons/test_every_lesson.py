@@ -5,8 +5,8 @@ from importlib import import_module
 
 import pytest
 
+from cstm_teach.checks.exercises import GRADER_SEED, NOTEBOOK_SEED
 from cstm_teach.course.catalogue import bundled_plans
-from cstm_teach.course.exercises import GRADER_SEED, NOTEBOOK_SEED
 from tests.lessons.support import printed_by, solution_cells, verdict_on
 
 PLANS = list(bundled_plans().values())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from cstm_teach.course.lessons import aspirin, drug_vs_no_drug
+from cstm_teach.lessons import aspirin, drug_vs_no_drug
 from tests.lessons.support import printed_by, solution_cells
 
 

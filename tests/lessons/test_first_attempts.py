@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cstm_teach.course.lessons import cohort_trace, python_for_modellers, transition_rewards
+from cstm_teach.lessons import cohort_trace, python_for_modellers, transition_rewards
 from tests.lessons.support import solution_cells, verdict_on_typed
 
 EXERCISES = {

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cstm_teach.course.lessons import aspirin, drug_vs_no_drug
+from cstm_teach.lessons import aspirin, drug_vs_no_drug
 from tests.lessons.support import verdict_on_typed
 
 EXERCISES = {**aspirin.plan.exercises, **drug_vs_no_drug.plan.exercises}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cstm_teach.course.lessons import array_health_states, probabilistic_analysis
+from cstm_teach.lessons import array_health_states, probabilistic_analysis
 from tests.lessons.support import verdict_on
 
 EXERCISES = array_health_states.plan.exercises | probabilistic_analysis.plan.exercises

@@ -5,8 +5,8 @@ import pytest
 from scipy.linalg import expm
 
 from cstm_teach.cases import sick_sicker
-from cstm_teach.course.exercises import GRADER_SEED, NOTEBOOK_SEED
-from cstm_teach.course.lessons import many_strategies, rates_and_cycles
+from cstm_teach.checks.exercises import GRADER_SEED, NOTEBOOK_SEED
+from cstm_teach.lessons import many_strategies, rates_and_cycles
 from tests.lessons.support import solution_cells, verdict_on, verdict_on_typed
 
 WEIGHTED = "t = np.arange(len(yearly))\nw = {}\nw[{}] = w[-1] = 0.5\nh = cycle_years\nreturn {}"

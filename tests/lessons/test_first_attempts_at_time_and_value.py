@@ -9,8 +9,8 @@ from scipy.stats import norm
 
 import cstm_teach as ct
 from cstm_teach import REST, Model
-from cstm_teach.course.exercises import GRADER_SEED, NOTEBOOK_SEED
-from cstm_teach.course.lessons import time_in_state, value_of_information
+from cstm_teach.checks.exercises import GRADER_SEED, NOTEBOOK_SEED
+from cstm_teach.lessons import time_in_state, value_of_information
 from tests.lessons.support import solution_cells, verdict_on, verdict_on_typed
 
 EXERCISES = time_in_state.plan.exercises | value_of_information.plan.exercises

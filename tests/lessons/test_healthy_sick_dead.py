@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from cstm_teach.course.lessons import cohort_trace as one
-from cstm_teach.course.lessons import transition_rewards as two
+from cstm_teach.lessons import cohort_trace as one
+from cstm_teach.lessons import transition_rewards as two
 from tests.lessons.support import printed_by, verdict_on
 from tests.published import reference
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
-from cstm_teach.course.lessons import many_strategies as lesson
+from cstm_teach.lessons import many_strategies as lesson
 from tests.lessons.support import printed_by, verdict_on
 from tests.published import reference
 

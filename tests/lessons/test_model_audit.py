@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cstm_teach.course.audited_models import ARMS, base, submissions
-from cstm_teach.course.exercises import GRADER_SEED, NOTEBOOK_SEED
-from cstm_teach.course.lessons import model_audit as lesson
+from cstm_teach.cases._audited_models import ARMS, base, submissions
+from cstm_teach.checks.exercises import GRADER_SEED, NOTEBOOK_SEED
 from cstm_teach.errors import UserError
+from cstm_teach.lessons import model_audit as lesson
 from tests.lessons.right_answers import model_audit as independent
 from tests.lessons.support import printed_by, verdict_on
 

@@ -11,7 +11,7 @@ from scipy import stats
 
 import cstm_teach as ct
 from cstm_teach.cases import drug
-from cstm_teach.course.lessons import probabilistic_analysis as six
+from cstm_teach.lessons import probabilistic_analysis as six
 from tests.cases.agreement import assert_share, assert_two_arm_psa, assert_two_arms
 from tests.lessons.right_answers.probabilistic_analysis import OTHER_DEATHS
 from tests.lessons.support import printed_by, verdict_on

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.integrate import simpson, solve_ivp, trapezoid
 
-from cstm_teach.course.lessons import rates_and_cycles as lesson
+from cstm_teach.lessons import rates_and_cycles as lesson
 from tests.lessons.support import printed_by, verdict_on
 from tests.published import reference
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
 
 import cstm_teach as ct
-from cstm_teach.course.lessons import time_in_state as nine
+from cstm_teach.lessons import time_in_state as nine
 from tests.lessons.support import printed_by, solution_cells, verdict_on
 from tests.published import reference, us_life_table
 

@@ -10,7 +10,7 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
-from cstm_teach.course.lessons import value_of_information as ten
+from cstm_teach.lessons import value_of_information as ten
 from tests.lessons.right_answers.value_of_information import normal_value as by_integration
 from tests.lessons.support import printed_by, verdict_on
 from tests.published import reference

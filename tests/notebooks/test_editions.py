@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from cstm_teach.course.build import build_notebooks
+from cstm_teach.authoring.build import build_notebooks
 from cstm_teach.course.catalogue import bundled_plans
 from tests.published import ROOT
 

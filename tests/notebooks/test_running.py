@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from cstm_teach.course.executing import executed
+from cstm_teach.authoring.execution import executed
 from tests.published import ROOT, reference
 
 NAMES = sorted(path.name for path in (ROOT / "solutions").glob("*.ipynb"))

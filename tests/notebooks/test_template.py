@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from cstm_teach.course.catalogue import bundled_plans
-from cstm_teach.grading.notebook_file import Unreadable, code_cells, read_notebook
-from cstm_teach.grading.recognise import recognise
+from cstm_teach.grading.submissions.notebook_file import Unreadable, code_cells, read_notebook
+from cstm_teach.grading.submissions.which_lesson import recognise
 from tests.published import ROOT
 
 TEMPLATE = ROOT / "notebooks" / "my_model.ipynb"
@@ -129,7 +129,11 @@ def test_the_template_is_not_taken_for_a_lesson():
 
 
 def test_the_python_beside_excel_and_r_runs():
-    page = (ROOT / "docs" / "from-excel-and-r.md").read_text(encoding="utf-8").split("\n## ")[0]
+    page = (
+        (ROOT / "docs" / "students" / "from-excel-and-r.md")
+        .read_text(encoding="utf-8")
+        .split("\n## ")[0]
+    )
     names = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     for row in re.findall(r"^\| .* \|$", page, re.MULTILINE):

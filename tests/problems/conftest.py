@@ -1,6 +1,6 @@
 import pytest
 
-from cstm_teach.course.problems import notebooks
+from cstm_teach.problems import notebooks
 
 
 @pytest.fixture(autouse=True)

@@ -6,11 +6,11 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from cstm_teach.course.problems import solving
-from cstm_teach.course.problems.topics import DEFAULT_TOPICS, Topic, choose_topics
 from cstm_teach.errors import UserError
+from cstm_teach.problems import solver
+from cstm_teach.problems.topics import DEFAULT_TOPICS, Topic, choose_topics
+from tests.problems.answering import KEY, hand_in, issue, lost, read
 from tests.problems.plain_solver import numbers
-from tests.problems.sitting import KEY, hand_in, issue, lost, read
 
 
 def some_topics(number):
@@ -27,15 +27,15 @@ def test_a_thousand_problems_agree_with_a_solver_that_reads_only_the_page(first)
         page = read(notebook)
         answers = page.answers()
         for arm in ("usual", "new"):
-            cohort = solving.run(problem, arm)
+            cohort = solver.run(problem, arm)
             assert cohort.matrices.min() >= 0
             assert np.allclose(answers[f"P_{arm}"], cohort.matrices[0], rtol=1e-9, atol=0)
             assert np.allclose(answers[f"trace_{arm}"], cohort.trace, rtol=1e-9, atol=1e-15)
             for outcome in ("cost", "qaly"):
-                total = solving.total(problem, arm, outcome)
+                total = solver.total(problem, arm, outcome)
                 assert answers[f"{outcome}_{arm}"] == pytest.approx(total, rel=1e-9)
         if problem.draws:
-            assert answers["net_benefits"] == pytest.approx(solving.net_benefits(problem), rel=1e-9)
+            assert answers["net_benefits"] == pytest.approx(solver.net_benefits(problem), rel=1e-9)
         arrays = {n: np.array(a) for n, a in answers.items() if n.startswith(("P_", "trace_"))}
         assert {v.headline for v in hand_in(notebook, answers | arrays).values()} == {"right."}
         assert_plausible_trade_off(page, answers)
@@ -64,11 +64,11 @@ def test_structure_varies_within_one_class():
     assert {p.cycles_a_year for p in problems} == {2, 4, 12}
     assert {p.counting for p in problems} == {"half_cycle", "simpson"}
     assert len({p.story.disease for p in problems}) == 8
-    assert len({solving.icer(p) for p in problems}) == len(problems)
+    assert len({solver.icer(p) for p in problems}) == len(problems)
 
 
 def test_guessing_the_decision_is_a_coin_toss():
-    funded = sum(solving.icer(p) < p.threshold for p in a_class("1-4"))
+    funded = sum(solver.icer(p) < p.threshold for p in a_class("1-4"))
     assert abs(funded - 100) < 4 * 200**0.5 / 2
 
 

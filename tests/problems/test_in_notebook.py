@@ -6,11 +6,11 @@ import re
 import numpy as np
 import pytest
 
-from cstm_teach.course.problems.practice import write_practice
 from cstm_teach.errors import UserError
 from cstm_teach.grading.assignments import issued_to
-from cstm_teach.grading.notebook_file import code_cells, read_notebook
-from tests.problems.sitting import issue, read
+from cstm_teach.grading.submissions.notebook_file import code_cells, read_notebook
+from cstm_teach.study.practice import write_practice
+from tests.problems.answering import issue, read
 
 
 def run_all(notebook):

@@ -11,9 +11,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cstm_teach.course.problems import tickets
-from cstm_teach.course.problems.file_names import file_names
-from cstm_teach.course.problems.keys import Key, save_key
 from cstm_teach.errors import UserError
 from cstm_teach.grading.assignments import (
     WrongKey,
@@ -22,9 +19,12 @@ from cstm_teach.grading.assignments import (
     issued_to,
     read_key,
 )
-from cstm_teach.grading.notebook_file import Unreadable, read_notebook
+from cstm_teach.grading.submissions.notebook_file import Unreadable, read_notebook
+from cstm_teach.problems import identity_line
+from cstm_teach.problems.file_names import file_names
+from cstm_teach.problems.keys import Key, save_key
+from tests.problems.answering import KEY, issue, read
 from tests.problems.plain_solver import text_of
-from tests.problems.sitting import KEY, issue, read
 
 
 @pytest.fixture
@@ -144,7 +144,7 @@ def test_every_student_gets_a_safe_file_name_of_their_own(students):
 
 
 def ticket_in(notebook):
-    return tickets.read_ticket(tickets.PATTERN.search(text_of(notebook))[0])
+    return identity_line.read_ticket(identity_line.PATTERN.search(text_of(notebook))[0])
 
 
 def rewritten(notebook, old, new):

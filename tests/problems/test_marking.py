@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cstm_teach import REST, Model
+from tests.problems.answering import hand_in, issue, lost, read
 from tests.problems.plain_solver import Reading, text_of
-from tests.problems.sitting import hand_in, issue, lost, read
 
 STUDENTS = [f"Student {n:02d}" for n in range(1, 5)]
 

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import pytest
 
-from cstm_teach.course.problems import solving
-from cstm_teach.course.problems.generating import practice_problem
-from cstm_teach.course.problems.statement import title
-from cstm_teach.course.problems.topics import choose_topics
 from cstm_teach.errors import UserError
-from cstm_teach.grading.batch import grade_class
-from cstm_teach.grading.notebook_file import code_cells, read_notebook
-from tests.problems.sitting import KEY
+from cstm_teach.grading.pipeline import grade_class
+from cstm_teach.grading.submissions.notebook_file import code_cells, read_notebook
+from cstm_teach.problems import solver
+from cstm_teach.problems.generators.versions import practice_problem
+from cstm_teach.problems.statement import title
+from cstm_teach.problems.topics import choose_topics
+from tests.problems.answering import KEY
 
 # Not named .ipynb, so that formatters leave it as it is.
 STORED = Path(__file__).with_name("issued_by_generator_1.json")
@@ -41,20 +41,20 @@ def test_a_key_and_a_student_give_the_same_problem(
 ):
     p = first_version(student, topics)
     assert drug in title(p)
-    found = solving.total(p, "usual", "cost"), solving.total(p, "new", "qaly"), solving.icer(p)
+    found = solver.total(p, "usual", "cost"), solver.total(p, "new", "qaly"), solver.icer(p)
     assert found == pytest.approx((cost_usual, qaly_new, icer), rel=1e-9)
 
 
 def test_so_does_every_pair_of_topics():
     problems = [first_version(f"Student {n}", f"{n % 10 + 1},{n // 10 + 1}") for n in range(100)]
-    base = sum(solving.icer(p) + solving.total(p, "usual", "cost") for p in problems)
-    further = sum(solving.net_benefits(p).sum() + sum(r.qaly for r in p.rivals) for p in problems)
+    base = sum(solver.icer(p) + solver.total(p, "usual", "cost") for p in problems)
+    further = sum(solver.net_benefits(p).sum() + sum(r.qaly for r in p.rivals) for p in problems)
     assert (base, further) == pytest.approx((6082254.005004157, 25751.470517234244), rel=1e-9)
 
 
 def test_so_does_a_practice_seed():
     problem = practice_problem(5, choose_topics(["1-4"]), version=1)
-    assert solving.icer(problem) == pytest.approx(16881.209189860663, rel=1e-9)
+    assert solver.icer(problem) == pytest.approx(16881.209189860663, rel=1e-9)
 
 
 def test_the_stored_notebook_still_runs(capsys):

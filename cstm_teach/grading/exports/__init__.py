@@ -1,1 +1,1 @@
-"""Set lessons on other platforms: Gradescope and nbgrader."""
+"""Holds `hidden_test` alone, at the path that exported nbgrader courses import."""

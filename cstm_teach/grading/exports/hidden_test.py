@@ -6,10 +6,10 @@ Instructors' courses and databases hold this import, so its path and signature c
 from functools import cache
 from pathlib import Path
 
+from cstm_teach.checks.exercises import GRADER_SEED
+from cstm_teach.checks.observations import observe
+from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.course.catalogue import bundled_plan, own_plans
-from cstm_teach.course.exercises import GRADER_SEED
-from cstm_teach.course.observing import observe
-from cstm_teach.course.plan import LessonPlan
 from cstm_teach.errors import UserError
 
 MODULES_FOLDER = "cstm_lessons"

@@ -1,0 +1,1 @@
+"""From a solution notebook to a student's edition or a hand-out."""

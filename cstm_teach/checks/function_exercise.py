@@ -1,0 +1,242 @@
+"""An exercise that is answered with a function, and judged by how that function behaves."""
+
+import inspect
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from operator import indexOf
+from typing import Any
+
+import numpy as np
+
+from cstm_teach.checks import descriptions
+from cstm_teach.checks.answer_forms import WrongForm, conform
+from cstm_teach.checks.comparison import Tolerance, agrees, first_difference
+from cstm_teach.checks.diagnosis import (
+    Diagnosis,
+    diagnose_error,
+    diagnose_slip,
+    is_from_unfinished,
+    locate_error,
+    same_error,
+)
+from cstm_teach.checks.exercises import Exercise
+from cstm_teach.checks.observations import Observation, outcome, unused_arguments
+from cstm_teach.checks.plain_data import decode, is_unfinished
+from cstm_teach.checks.verdicts import Verdict
+
+Arguments = tuple[Any, ...]
+Function = Callable[..., Any]
+
+RANDOM_INPUTS = 5
+
+
+class FunctionExercise(Exercise):
+    """Calls the answer on the lesson's examples and on random valid inputs.
+
+    Calling the exercise calls its solution, so later solutions and mistakes can build on it.
+    """
+
+    kind = "function"
+
+    def __init__(
+        self,
+        solution: Function,
+        *,
+        examples: Sequence[Arguments],
+        random: Callable[[np.random.Generator], Arguments],
+        hints: Sequence[str],
+        points: float,
+        tolerance: Tolerance,
+        summary: Function | None,
+        describe: Callable[..., str] | None,
+    ) -> None:
+        super().__init__(solution.__name__, hints, points)
+        self.solution = solution
+        self.examples = list(examples)
+        self.random = random
+        self.tolerance = tolerance
+        self.summary = summary
+        self.describe = describe
+        self.parameters = list(inspect.signature(solution).parameters)
+        self.right_answers = [solution]
+        self._inputs: dict[int, list[Arguments]] = {}
+        self._outcomes: dict[tuple[Function, int, int], Observation] = {}
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.solution(*arguments, **named)
+
+    def also_accept(self, function: Function) -> None:
+        """List another reading of the statement that is just as right."""
+        self.right_answers.append(function)
+
+    def request(self, seed: int) -> list[Arguments]:
+        if seed not in self._inputs:
+            rng = np.random.default_rng([seed, zlib.crc32(self.name.encode())])
+            self._inputs[seed] = self.examples + [self.random(rng) for _ in range(RANDOM_INPUTS)]
+        return self._inputs[seed]
+
+    def outcomes(self, function: Function, seed: int) -> list[Observation]:
+        """What the solution, or a known mistake, does on each input."""
+        return list(self._each_outcome(function, seed))
+
+    def _each_outcome(self, function: Function, seed: int) -> Iterator[Observation]:
+        """One input at a time, because the first usually rules a mistake out."""
+        for position, arguments in enumerate(self.request(seed)):
+            key = function, seed, position
+            if key not in self._outcomes:
+                call = outcome(function, arguments)
+                if function is self.solution and "error" in call:
+                    raise ValueError(f"{self.name}: the solution itself fails: {call['error']}")
+                self._outcomes[key] = call
+            yield self._outcomes[key]
+
+    def _judge(self, observation: Observation, seed: int) -> Verdict:
+        calls = observation.get("calls", [])
+        if len(calls) != len(self.request(seed)):
+            return self.verdict(
+                "wrong",
+                "this check needs the function itself, not a result.\n"
+                f"Define it with `def {self._signature()}:` and give the check its name, "
+                "with no brackets after it.",
+            )
+        if any(self._behaves_like(right, calls, seed) for right in self.right_answers):
+            return self.verdict("right", f"right on all {len(calls)} inputs tried.")
+        if all(_still_unfinished(call) for call in calls):
+            return self.unfinished()
+        return self._explain(calls, observation.get("unused", []), seed)
+
+    def _signature(self) -> str:
+        return f"{self.name}({', '.join(self.parameters)})"
+
+    def _behaves_like(self, function: Function, calls: list[Observation], seed: int) -> bool:
+        models = self._each_outcome(function, seed)
+        return all(map(self._alike, models, calls, self.request(seed)))
+
+    def _alike(self, model: Observation, call: Observation, arguments: Arguments) -> bool:
+        if "error" in model or "error" in call:
+            both = "error" in model and "error" in call
+            return both and same_error(model["error"], call["error"])
+        try:
+            pair = self._comparable(decode(model["value"]), decode(call["value"]), arguments)
+        except WrongForm:
+            return False
+        return first_difference(*pair, self.tolerance) is None
+
+    def _comparable(self, expected: Any, got: Any, arguments: Arguments) -> tuple[Any, Any]:
+        got = conform(expected, got)
+        if self.summary is None:
+            return expected, got
+        expected, got = (outcome(self.summary, (x, *arguments)) for x in (expected, got))
+        if "error" in expected or "error" in got:
+            raise WrongForm("not something that can be summarised", "as the statement describes")
+        expected = decode(expected["value"])
+        return expected, conform(expected, decode(got["value"]))
+
+    def _explain(self, calls: list[Observation], unused: list[int], seed: int) -> Verdict:
+        inputs, rights = self.request(seed), self.outcomes(self.solution, seed)
+        first = indexOf(map(self._alike, rights, calls, inputs), False)
+        call, arguments = calls[first], inputs[first]
+        tried = self._tried(arguments)
+        if "error" in call:
+            evidence = locate_error(call["error"], self.name)
+        else:
+            evidence = self._mismatch(decode(rights[first]["value"]), call, arguments)
+        for mistake in self.mistakes:
+            if self._behaves_like(mistake.wrong, calls, seed):
+                known = mistake.diagnosis(decode(call.get("value")))
+                return self.wrong(known, tried, _sentence(evidence, "error" in call))
+        notes = self._unread(unused)
+        if diagnosis := self._no_result(call):
+            located = "line" in call.get("error", {})
+            return self.wrong(diagnosis, *([*notes, tried] if located else []))
+        if diagnosis := self._pattern(rights, calls) or self._symptom(
+            rights[first], call, arguments
+        ):
+            return self.wrong(diagnosis, *notes, tried, _sentence(evidence, False))
+        if first > 0 and not notes:
+            notes = [
+                "It is right on some inputs, but not on these. What is different about them? "
+                "Check too that it uses no size or number from outside its arguments."
+            ]
+        return self.wrong(Diagnosis(None, evidence), *notes, tried)
+
+    def _no_result(self, call: Observation) -> Diagnosis | None:
+        if _still_unfinished(call):
+            return Diagnosis(None, "there is still a `...` in it, or in a function that it calls.")
+        if error := call.get("error"):
+            if "line" not in error and "argument" in error["message"]:
+                message = f"it should start `def {self._signature()}:`, with these arguments."
+                return Diagnosis("wrong arguments", f"{message}\n{error['message']}")
+            return diagnose_error(error, self.name)
+        if call["value"] is not None:
+            return None
+        if call.get("printed"):
+            return Diagnosis(
+                "print for return",
+                "your function prints, but returns nothing.\n"
+                "`print` only shows a value. `return` hands it back to the code that called.",
+            )
+        return Diagnosis(
+            "no return", "your function returns nothing.\nEnd it with `return` and your result."
+        )
+
+    def _pattern(self, rights: list[Observation], calls: list[Observation]) -> Diagnosis | None:
+        if any("error" in call for call in calls):
+            return None
+        results = [decode(call["value"]) for call in calls]
+        expected = [decode(right["value"]) for right in rights]
+        if all(agrees(results[0], result, Tolerance()) for result in results):
+            return Diagnosis(
+                "same result for every input",
+                "your function gives the same result whatever it is given.\n"
+                "Work the result out from the arguments, not from typed-in numbers or from "
+                "variables elsewhere in the notebook.",
+            )
+        if self.summary or isinstance(expected[0], bool):
+            return None
+        return diagnose_slip(list(zip(expected, results, strict=True)), self.tolerance)
+
+    def _symptom(
+        self, right: Observation, call: Observation, arguments: Arguments
+    ) -> Diagnosis | None:
+        try:
+            got = conform(decode(right["value"]), decode(call["value"]))
+        except WrongForm:
+            return None
+        return self._find_symptom(got, *arguments)
+
+    def _unread(self, unused: list[int]) -> list[str]:
+        needed = set(range(len(self.parameters))) - set(unused_arguments(self.solution))
+        names = [f"`{self.parameters[i]}`" for i in sorted(needed.intersection(unused))]
+        return [f"Your function never uses {' or '.join(names)}."] if names else []
+
+    def _mismatch(self, expected: Any, call: Observation, arguments: Arguments) -> str:
+        try:
+            pair = self._comparable(expected, decode(call["value"]), arguments)
+        except WrongForm as error:
+            return f"your result is {error}."
+        difference = first_difference(*pair, self.tolerance)
+        assert difference is not None
+        got, wanted = difference.shown()
+        place = f"in your result, {difference.where}" if difference.where else "your result"
+        about = "about " if self.summary and self.tolerance != Tolerance() else ""
+        return f"{place} is {got}, but it should be {about}{wanted}."
+
+    def _tried(self, arguments: Arguments) -> str:
+        if self.describe:
+            return f"Tried with {self.describe(*arguments)}."
+        shown = [
+            f"`{name} = {descriptions.argument(value)}`"
+            for name, value in zip(self.parameters, arguments, strict=False)
+        ]
+        return f"Tried with {', '.join(shown)}."
+
+
+def _still_unfinished(call: Observation) -> bool:
+    if "error" in call:
+        return is_from_unfinished(call["error"])
+    return is_unfinished(decode(call["value"]))
+
+
+def _sentence(evidence: str, raised: bool) -> str:
+    return f"It {evidence}" if raised else evidence[0].upper() + evidence[1:]

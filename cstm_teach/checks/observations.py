@@ -1,0 +1,127 @@
+"""Try a student's answer and write down what happened, as plain data.
+
+This is the only part of checking that runs beside the student's code. It knows no right answers.
+
+An observation is one of
+    {"value": ...}                        the answer itself
+    {"error": {...}}                      reading the answer raised
+    {"calls": [...], "unused": [...]}     a value or an error for each call, and unread arguments
+    {"failure": "..."}                    why there is nothing to report
+"""
+
+import builtins
+import dis
+import inspect
+import io
+import linecache
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from cstm_teach.checks.plain_data import MAX_TEXT, encode
+from cstm_teach.checks.time_limit import TooSlow, time_limit
+
+Request = list[tuple[Any, ...]] | None
+Observation = dict[str, Any]
+
+
+def failure(reason: str) -> Observation:
+    """The observation of an answer that could not be tried."""
+    return {"failure": reason}
+
+
+def observe(answer: Any, request: Request, *, seconds: float = 10) -> Observation:
+    """Report `answer` itself or, given argument tuples, its result for each. Never raises."""
+    try:
+        with _undisturbed(), time_limit(seconds):
+            if request is None or not callable(answer):
+                return outcome(lambda: answer, ())
+            calls = [_printed_or_not(answer, arguments) for arguments in request]
+            return {"calls": calls, "unused": unused_arguments(answer)}
+    except TooSlow:
+        return failure(
+            "it was still running when it was stopped.\n"
+            "Look for a loop that never ends, such as a `while` whose condition stays true."
+        )
+
+
+def outcome(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Observation:
+    """Call `function` on its own copy of the arguments, so that it cannot spoil the next call."""
+    try:
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            return {"value": encode(function(*deepcopy(arguments)))}
+    except TooSlow:
+        raise
+    except BaseException as error:  # exit() is an accident like any other
+        return {"error": _describe(error, function)}
+
+
+def unused_arguments(function: Callable[..., Any]) -> list[int]:
+    """The positions of the arguments that the function's body never reads."""
+    if not inspect.isfunction(function):
+        return []
+    code = function.__code__
+    read = set(code.co_cellvars)
+    for instruction in dis.get_instructions(code):
+        if "LOAD_FAST" in instruction.opname:
+            names = instruction.argval
+            read.update(names if isinstance(names, tuple) else [names])
+    return [i for i, name in enumerate(code.co_varnames[: code.co_argcount]) if name not in read]
+
+
+class _Listener(io.TextIOBase):
+    """Notes that something was printed, and keeps none of it."""
+
+    heard = False
+
+    def write(self, text: str) -> int:
+        self.heard = True
+        return len(text)
+
+
+def _printed_or_not(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Observation:
+    listener = _Listener()
+    with redirect_stdout(listener), redirect_stderr(_Listener()):
+        return outcome(function, arguments) | {"printed": listener.heard}
+
+
+def _refuse_input(_prompt: object = "") -> str:
+    raise RuntimeError("input() has nobody to ask here. Use the function's arguments instead.")
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """No prompts while an answer is tried, and no pile of figures afterwards."""
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    figures = set(pyplot.get_fignums()) if pyplot else set()
+    original, builtins.input = builtins.input, _refuse_input
+    try:
+        yield
+    finally:
+        builtins.input = original
+        if pyplot:
+            for figure in set(pyplot.get_fignums()) - figures:
+                pyplot.close(figure)
+
+
+def _describe(error: BaseException, function: Callable[..., Any]) -> dict[str, Any]:
+    """The error, and the last line of the student's own code that it passed through."""
+    message = "".join(traceback.format_exception_only(error)).partition(": ")[2].strip()
+    described: dict[str, Any] = {"type": type(error).__name__, "message": message[:MAX_TEXT]}
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        if frame.f_globals is getattr(function, "__globals__", None) is not globals():
+            code = frame.f_code
+            if code.co_name.startswith("<") and "line" in described:
+                continue  # a comprehension: its function's line has been noted already
+            described |= {
+                "function": code.co_name,
+                "line": line - code.co_firstlineno + 1,
+                "code": linecache.getline(code.co_filename, line).strip()[:MAX_TEXT],
+            }
+    return described

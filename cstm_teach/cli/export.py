@@ -1,0 +1,47 @@
+"""`cstm export`: lessons for other platforms."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cstm_teach.cli.options import Only, OwnLessons, Timeout
+
+commands = typer.Typer(help="Set lessons on Gradescope or in nbgrader.", no_args_is_help=True)
+
+
+class Visibility(StrEnum):
+    visible = "visible"
+    after_due_date = "after_due_date"
+    after_published = "after_published"
+
+
+@commands.command()
+def gradescope(
+    out: Annotated[Path, typer.Option(help="The zip, or its folder.")] = Path("autograder.zip"),
+    only: Only = None,
+    lessons: OwnLessons = None,
+    timeout: Timeout = 30,
+    visibility: Annotated[
+        Visibility, typer.Option(help="When students see marks and feedback.")
+    ] = Visibility.visible,
+) -> None:
+    """Write an autograder zip to upload to Gradescope."""
+    from cstm_teach.grading.platforms.gradescope.export import export_gradescope
+
+    export_gradescope(
+        out, only=only or [], lessons=lessons, timeout=timeout, visibility=visibility.value
+    )
+
+
+@commands.command()
+def nbgrader(
+    out: Annotated[Path, typer.Option(help="Your course folder.")] = Path("nbgrader_course"),
+    only: Only = None,
+    lessons: OwnLessons = None,
+) -> None:
+    """Write a source folder for nbgrader, with an assignment for each lesson."""
+    from cstm_teach.grading.platforms.nbgrader import export_nbgrader
+
+    export_nbgrader(out, only=only or [], lessons=lessons)

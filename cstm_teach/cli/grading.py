@@ -1,0 +1,51 @@
+"""An instructor's commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cstm_teach.cli.options import Out, OwnLessons, Timeout
+
+commands = typer.Typer()
+
+
+@commands.command()
+def grade(
+    path: Annotated[Path, typer.Argument(help="A notebook, a folder or a zip.")],
+    out: Out,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Submissions run at once.")] = None,
+    timeout: Timeout = 30,
+    roster: Annotated[Path | None, typer.Option(help="A roster or gradebook export.")] = None,
+    key: Annotated[Path | None, typer.Option(help="The key of personal assignments.")] = None,
+    lessons: OwnLessons = None,
+) -> None:
+    """Turn submissions into grades, feedback pages and a class report."""
+    from cstm_teach.grading.pipeline import grade_class
+
+    grade_class(path, out, jobs=jobs, timeout=timeout, roster=roster, key=key, lessons=lessons)
+
+
+@commands.command()
+def demo(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
+    """Write a small made-up class to try `cstm grade` on."""
+    from cstm_teach.grading.demo import write_demo
+
+    write_demo(folder)
+
+
+@commands.command()
+def assign(
+    roster: Annotated[Path, typer.Argument(help="A CSV or xlsx file with a `student` column.")],
+    key: Annotated[Path, typer.Option(help="Your secret key file; created if missing.")],
+    out: Out,
+    topic: Annotated[list[str] | None, typer.Option(help="A lesson to draw skills from.")] = None,
+    solutions: Annotated[
+        bool, typer.Option("--solutions", help="Write worked solutions instead.")
+    ] = False,
+    student: Annotated[list[str] | None, typer.Option(help="Only this student.")] = None,
+) -> None:
+    """Write a personal modelling problem for each student."""
+    from cstm_teach.grading.assignments import assign_class
+
+    assign_class(roster, key, out, topics=topic or [], solutions=solutions, only=student or [])

@@ -1,1 +1,0 @@
-"""An instructor's own lessons: loading them, and handing them out without their solutions."""

@@ -1,0 +1,1 @@
+"""From published figures to inputs: rates, ratios, distributions and life tables."""

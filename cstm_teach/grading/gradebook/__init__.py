@@ -1,0 +1,1 @@
+"""Which attempt counts and what it earns: weights, overrides and flags."""

@@ -1,0 +1,131 @@
+"""What runs on Gradescope: mark ROOT/submission and write ROOT/results/results.json."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.checks.verdicts import Verdict
+from cstm_teach.course.catalogue import bundled_plans, own_plans
+from cstm_teach.course.own_lessons import modules_in
+from cstm_teach.files.notebooks import replace_file
+from cstm_teach.grading.sandbox.notebook_marking import Marked, Marker
+from cstm_teach.grading.submissions.downloads import File, collect
+from cstm_teach.grading.submissions.notebook_file import Notebook, Unreadable, read_notebook
+from cstm_teach.grading.submissions.which_lesson import recognise
+
+MEMORY = 500 * 2**20  # for the student's code, leaving room for this process within 768 MB
+MAX_LISTED = 20
+
+_NO_MARK = "Nothing was marked, so this 0 is not a judgement of your work. Please upload again."
+_STOPPED = "Marking stopped early: it ran out of time or memory. Please tell your instructor."
+
+
+class Autograder:
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        source = root / "source"
+        self._settings = json.loads((source / "autograder.json").read_text(encoding="utf-8"))
+        own = own_plans(source / "solutions") if modules_in(source / "solutions") else {}
+        self._known = bundled_plans() | own
+        self._plans = {name: self._known[name] for name in self._settings["lessons"]}
+        self._marked: dict[str, tuple[File, Marked]] = {}
+        self._remarks: list[str] = []
+
+    def run(self) -> None:
+        """Results are saved after each notebook, so that running out of time loses only one."""
+        marker = Marker(timeout=self._settings["timeout"], jobs=1, memory=MEMORY)
+        with tempfile.TemporaryDirectory() as scratch, marker:
+            files = collect(self._root / "submission", Path(scratch))
+            # A zipped work folder may hold the course's solutions beside the student's notebooks.
+            for file in [f for f in files if "solutions" not in f.parts[:-1]] or files:
+                try:
+                    notebook, plan = self._open(file)
+                    self._keep(file, plan, marker.mark(notebook, plan))
+                except Unreadable as error:
+                    self._remarks.append(f"{file.shown} was not marked. {_for_student(error)}")
+                self._save(finished=False)
+            if not files:
+                self._remarks.append("No file was uploaded.")
+        self._save(finished=True)
+
+    def _open(self, file: File) -> tuple[Notebook, LessonPlan]:
+        if file.problem:
+            raise Unreadable(file.problem.status, file.problem.reason)
+        assert file.copy
+        notebook = read_notebook(file.copy.read_bytes())
+        try:
+            plan = recognise(notebook, self._known)
+        except Unreadable as error:
+            if error.status != "unknown lesson":
+                raise
+            plan = None
+        if plan is None or plan.name not in self._plans:
+            what = f"It is the lesson {plan.name}" if plan else "It is no lesson known here"
+            raise Unreadable("unknown lesson", f"{what}. Upload: {', '.join(self._plans)}.")
+        return notebook, plan
+
+    def _keep(self, file: File, plan: LessonPlan, marked: Marked) -> None:
+        if held := self._marked.get(plan.name):
+            self._remarks.append(f"{plan.name} was uploaded more than once. The best copy counts.")
+            if _points(held[1]) >= _points(marked):
+                return
+        self._marked[plan.name] = file, marked
+
+    def _save(self, *, finished: bool) -> None:
+        lines, tests = [], []
+        for name, plan in self._plans.items():
+            if name in self._marked:
+                file, marked = self._marked[name]
+                score = f"{_points(marked):g} of {plan.max_points:g} points"
+                lines += [f"{plan.title} ({file.shown}): {score}", *marked.notes]
+                prefix = f"{name}: " if len(self._plans) > 1 else ""
+                tests += [_test(prefix, verdict) for verdict in marked.verdicts]
+            elif finished and self._marked and self._settings["all_required"]:
+                lines.append(f"{plan.title}: missing. Upload all your notebooks together.")
+        lines += list(dict.fromkeys(self._remarks))[:MAX_LISTED]
+        if not (finished and self._marked):
+            lines.append(_NO_MARK if finished else _STOPPED)
+        # A student must always be able to see that their upload could not be read.
+        visibility = self._settings["visibility"] if tests else "visible"
+        _write(self._root, "\n".join(lines), tests, visibility)
+
+
+def _for_student(error: Unreadable) -> str:
+    return error.reason.replace("Ask for ", "Upload ")
+
+
+def _points(marked: Marked) -> float:
+    return sum(verdict.points for verdict in marked.verdicts)
+
+
+def _test(prefix: str, verdict: Verdict) -> Mapping[str, Any]:
+    return {
+        "name": prefix + verdict.exercise,
+        "score": float(verdict.points),
+        "max_score": float(verdict.max_points),
+        "status": "passed" if verdict.passed else "failed",
+        "output": verdict.text(),
+        "output_format": "text",
+    }
+
+
+def _write(root: Path, output: str, tests: list[Mapping[str, Any]], visibility: str) -> None:
+    results = {
+        "score": sum(test["score"] for test in tests),
+        "output": output,
+        "output_format": "text",  # the default would run HTML from a file's name
+        "test_output_format": "text",
+        "test_name_format": "text",
+        "visibility": visibility,
+        "stdout_visibility": "hidden",
+        "tests": tests,
+    }
+    replace_file(root / "results" / "results.json", json.dumps(results, indent=1).encode())
+
+
+if __name__ == "__main__":
+    Autograder(Path(sys.argv[1])).run()

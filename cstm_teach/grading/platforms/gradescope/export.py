@@ -1,0 +1,105 @@
+"""`cstm export gradescope`: a zip that carries this package, since no registry has it.
+
+setup.sh, run_autograder   what Gradescope runs
+requirements.txt           the libraries; versions.txt has the releases that were here
+autograder.json            the lessons and options
+cstm_teach/                the grader
+solutions/lessons/         the instructor's modules, in a folder closed to students' code
+"""
+
+import io
+import json
+import math
+import re
+import tomllib
+import zipfile
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+
+from cstm_teach.course.catalogue import bundled_names
+from cstm_teach.errors import UserError
+from cstm_teach.files.locations import PACKAGE
+from cstm_teach.grading.platforms.exported_lessons import (
+    chosen_plans,
+    files_in,
+    module_files,
+    write_new,
+)
+from cstm_teach.terminal import say
+
+_SCRIPTS = ("setup.sh", "run_autograder")
+_NOTEBOOK_FOLDERS = ("cstm_teach/notebooks/", "cstm_teach/solutions/")  # in an installed wheel
+_ONLY_FOR_JUPYTER = ("ipykernel", "jupyter", "nbclient", "pyzmq")
+_AFFECT_MARKS = ("numpy", "pandas", "scipy")
+
+
+def export_gradescope(
+    out: Path,
+    *,
+    only: Sequence[str] = (),
+    lessons: Path | None = None,
+    timeout: float = 30,
+    visibility: str = "visible",
+) -> None:
+    if not math.isfinite(timeout):
+        raise UserError("--timeout must be a number of seconds.")
+    plans = chosen_plans(only, lessons)
+    settings = {
+        "lessons": list(plans),
+        "all_required": bool(only) or len(plans) == 1,
+        "timeout": timeout,
+        "visibility": visibility,
+    }
+    files = _package_files() | {
+        "autograder.json": json.dumps(settings, indent=2).encode(),
+        "requirements.txt": _lines(_requirements()),
+        "versions.txt": _lines([f"{name}=={metadata.version(name)}" for name in _AFFECT_MARKS]),
+        "solutions/README.txt": b"Students' code is refused the files in this folder.\n",
+    }
+    if lessons and plans.keys() - set(bundled_names()):
+        files |= {f"solutions/{name}": data for name, data in module_files(lessons).items()}
+    target = out if out.suffix.lower() == ".zip" else out / "autograder.zip"
+    write_new({target: _zipped(files)})
+    say(f"Wrote {target}. Upload it under Configure Autograder. It marks:")
+    for plan in plans.values():
+        say(f"  {plan.name}: {plan.max_points:g} points")
+    if settings["all_required"]:
+        say(f"Set the autograder's points to {sum(p.max_points for p in plans.values()):g}.")
+    else:
+        say("Students earn points for whichever of these they upload. To set one, add --only.")
+
+
+def _package_files() -> dict[str, bytes]:
+    files = files_in(PACKAGE, "cstm_teach")
+    kept = {name: data for name, data in files.items() if not name.startswith(_NOTEBOOK_FOLDERS)}
+    for name in _SCRIPTS:  # bash cannot read Windows line endings
+        kept[name] = Path(__file__).with_name(name).read_bytes().replace(b"\r\n", b"\n")
+    return kept
+
+
+def _requirements() -> list[str]:
+    project = PACKAGE.parent / "pyproject.toml"
+    if project.is_file() and not (PACKAGE / "solutions").is_dir():  # a checkout
+        listed = tomllib.loads(project.read_text(encoding="utf-8-sig"))["project"]["dependencies"]
+    else:
+        listed = [
+            r for r in metadata.requires("cstm-teach") or [] if not re.search(r"extra *==", r)
+        ]
+    return sorted(line for line in listed if not line.startswith(_ONLY_FOR_JUPYTER))
+
+
+def _lines(lines: list[str]) -> bytes:
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _zipped(files: dict[str, bytes]) -> bytes:
+    """Entries have a fixed date, so the same export is always the same bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in sorted(files.items()):
+            entry = zipfile.ZipInfo(name, (2000, 1, 1, 0, 0, 0))
+            entry.create_system = 3  # Unix, or unzip ignores the permissions
+            entry.external_attr = (0o100755 if name in _SCRIPTS else 0o100644) << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""Read a notebook's code without running it."""

@@ -1,0 +1,132 @@
+"""A notebook as a list of compiled statements, each with the names it reads and changes.
+
+Statements run one at a time, so an accident costs only what depends on that statement.
+"""
+
+import ast
+import dis
+import marshal
+import re
+import threading
+import warnings
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from types import CodeType
+from typing import Any
+
+from cstm_teach.grading.sandbox.code import syntax
+from cstm_teach.grading.sandbox.code.cells import PARSE_ERRORS, Broken, parse_cell
+
+Names = frozenset[str]
+Error = dict[str, Any]  # its type, message and line; the type is empty if the code was stopped
+
+_PARSER = threading.Lock()  # neither Python's parser nor its warning filters are thread-safe
+_DEFINED = re.compile(r"^\s*def +(\w+)|^(\w+) *=", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Statement:
+    cell: int = 0  # counting code cells from 1
+    line: int = 1
+    filename: str = ""
+    source: str = ""  # of the whole cell
+    code: bytes = b""
+    error: Error | None = None  # if it does not compile
+    checks: str | None = None  # the exercise; `code` is then the expression that is checked
+    reads: Names = frozenset()
+    binds: Names = frozenset()
+    alters: Names = frozenset()  # plainly changed in place, as by `x[0] = 1` or `x.append(1)`
+    is_definition: bool = False  # what it binds may read its names later, when called
+    is_fixed: bool = False  # what it binds cannot be changed in place
+    is_function: bool = False
+    is_stub: bool = False
+    is_guarded: bool = False  # inside `if lesson.ready(...):`
+    only_shows: bool = False
+    calls: Names = frozenset()  # the names that it seems to draw with, such as `ax`
+
+
+def read_statements(cells: list[str]) -> list[Statement]:
+    with _PARSER:
+        statements = [
+            replace(statement, cell=number)
+            for number, source in enumerate(cells, start=1)
+            for statement in _read_cell(source)
+        ]
+    # A blank copy of an answer cell must not wipe out the answer before later cells use it.
+    answered: set[str] = set()
+    kept = []
+    for statement in statements:
+        if not (statement.is_stub and statement.binds <= answered):
+            kept.append(statement)
+        if not statement.is_stub:
+            answered |= statement.binds
+    return kept
+
+
+@lru_cache(maxsize=512)  # most cells are the same throughout a class
+def _read_cell(cell: str) -> list[Statement]:
+    with warnings.catch_warnings(action="ignore"):
+        source, parts = parse_cell(cell)
+        blank = Statement(filename=f"<cell {zlib.crc32(source.encode()):x}>", source=source)
+        statements = []
+        for part in parts:
+            if isinstance(part, Broken):
+                statements.append(_broken(blank, part))
+                continue
+            try:
+                for node in syntax.unguarded(part):
+                    placed = replace(blank, line=node.lineno, is_guarded=node is not part)
+                    statements += _compiled(placed, node)
+            except PARSE_ERRORS as error:  # such as a `return` outside its function
+                text = ast.get_source_segment(source, part) or ""
+                line = getattr(error, "lineno", None) or part.lineno
+                statements.append(_broken(blank, Broken(text, line, error)))
+        return statements
+
+
+def _broken(blank: Statement, part: Broken) -> Statement:
+    names = frozenset(function or value for function, value in _DEFINED.findall(part.source))
+    error = {
+        "type": type(part.error).__name__,
+        "message": getattr(part.error, "msg", "the code is too long or too deeply nested"),
+        "line": part.line,
+    }
+    return replace(blank, line=part.line, error=error, binds=names, is_fixed=True)
+
+
+def _compiled(blank: Statement, node: ast.stmt) -> Iterator[Statement]:
+    for exercise, answer in syntax.checks(node):
+        code = compile(ast.Expression(answer), blank.filename, "eval", dont_inherit=True)
+        yield replace(blank, code=marshal.dumps(code), checks=exercise, reads=_names(code, "LOAD"))
+    module = ast.fix_missing_locations(ast.Module(syntax.with_inert_openers(node), []))
+    code = compile(module, blank.filename, "exec", dont_inherit=True, optimize=0)
+    reads = _names(code, "LOAD") - syntax.loop_variables(node) | syntax.outside(node)
+    yield replace(
+        blank,
+        code=marshal.dumps(code),
+        reads=reads,
+        binds=_names(code, "STORE") | syntax.star(node),
+        alters=syntax.altered(node) & reads,
+        is_definition=any(isinstance(c, CodeType) and _is_deferred(c) for c in code.co_consts),
+        is_fixed=syntax.is_fixed(node),
+        is_function=isinstance(node, ast.FunctionDef),
+        is_stub=syntax.is_stub(node),
+        only_shows=syntax.only_shows(node),
+        calls=syntax.called(node),
+    )
+
+
+def _is_deferred(code: CodeType) -> bool:
+    return code.co_name not in ("<listcomp>", "<dictcomp>", "<setcomp>")
+
+
+def _names(code: CodeType, action: str, *, top: bool = True) -> Names:
+    """The notebook's variables that `code` loads or stores, as the compiler sees them."""
+    wanted = {f"{action}_GLOBAL", f"{action}_NAME" if top or action == "LOAD" else ""}
+    names = {step.argval for step in dis.get_instructions(code) if step.opname in wanted}
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            names |= _names(inner, action, top=False)
+    return frozenset(names)

@@ -1,0 +1,75 @@
+"""Turn one notebook into verdicts.
+
+The student's code runs in a process of its own, which reports what each answer is or does. The
+verdicts are reached here, from that plain data.
+"""
+
+import os
+from dataclasses import dataclass
+from typing import Self
+
+from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.checks.verdicts import Verdict
+from cstm_teach.grading.sandbox.notebook_run import Sitting
+from cstm_teach.grading.sandbox.process.pool import Isolation, Pool
+from cstm_teach.grading.submissions.notebook_file import Notebook, Unreadable, code_cells
+
+MEMORY_LIMIT = 2 * 2**30
+
+
+class GraderFault(Unreadable):
+    """The grader failed, not the student. There is no mark, and it is worth trying again."""
+
+    def __init__(self, cause: BaseException) -> None:
+        reason = f"The grader failed, which is not the student's fault: {cause!r}"
+        super().__init__("grader error", reason)
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A verdict for each exercise, the cell that answered it, and what went wrong on the way."""
+
+    verdicts: list[Verdict]
+    code: dict[str, str]
+    notes: list[str]
+
+
+class Marker:
+    """Marks up to `jobs` notebooks at once, from any threads. A statement gets `timeout` seconds.
+
+    `isolate` names a level of isolation; the default is the best that this machine offers.
+    """
+
+    def __init__(
+        self,
+        *,
+        timeout: float = 30,
+        jobs: int | None = None,
+        isolate: Isolation | None = None,
+        memory: int = MEMORY_LIMIT,
+    ) -> None:
+        self._timeout = timeout
+        self._pool = Pool(jobs or os.cpu_count() or 1, isolate, memory)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.close()
+
+    @property
+    def isolation(self) -> str:
+        """What is and is not isolated, in words for the instructor."""
+        return self._pool.description
+
+    def mark(self, notebook: Notebook, plan: LessonPlan) -> Marked:
+        """Run the notebook and judge its answers. Raises only `GraderFault`."""
+        return self.mark_cells(code_cells(notebook), plan)
+
+    def mark_cells(self, cells: list[str], plan: LessonPlan) -> Marked:
+        try:
+            sitting = Sitting(cells, plan, self._pool, self._timeout)
+            verdicts, code = sitting.mark()
+        except Exception as error:
+            raise GraderFault(error) from error
+        return Marked(verdicts, code, sitting.notes)

@@ -1,0 +1,98 @@
+"""Take one notebook through the student's process, however many accidents it holds."""
+
+from collections.abc import Set
+
+from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.checks.verdicts import Verdict
+from cstm_teach.grading.sandbox.answer_choice import Answers
+from cstm_teach.grading.sandbox.answer_tracking import Round, describe, is_waiting
+from cstm_teach.grading.sandbox.code.needed_statements import Selector
+from cstm_teach.grading.sandbox.code.statements import Error, read_statements
+from cstm_teach.grading.sandbox.process.channel import Lost
+from cstm_teach.grading.sandbox.process.pool import Pool
+from cstm_teach.grading.sandbox.process_requests import Steps
+
+MAX_ROUNDS = 12
+MAX_NOTES = 20
+
+
+class Sitting:
+    def __init__(self, cells: list[str], plan: LessonPlan, pool: Pool, timeout: float) -> None:
+        self._cells = cells
+        self._pool = pool
+        self._requests = plan.requests()
+        self._statements = read_statements(cells)
+        self._steps = Steps(self._statements, self._requests, timeout)
+        self._answers = Answers(plan)
+        self._errors: dict[int, Error] = {
+            i: s.error for i, s in enumerate(self._statements) if s.error
+        }
+
+    def mark(self) -> tuple[list[Verdict], dict[str, str]]:
+        """The verdicts, and the cell in which each exercise was answered."""
+        selector = Selector(self._statements)
+        exercises = self._requests.keys()
+        narrow = selector.narrow(exercises)
+        self._attempt(exercises, narrow)
+        doubtful = {name for name in self._answers.missed() if selector.could_differ(name, narrow)}
+        if doubtful:
+            self._attempt(doubtful, selector.wide(doubtful))
+        code = {
+            name: self._cells[self._statements[answer.position].cell - 1]
+            for name, answer in self._answers.best.items()
+        }
+        return self._answers.verdicts(), code
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [
+            f"Code cell {self._statements[i].cell} {describe(self._statements[i], error)}"
+            for i, error in sorted(self._errors.items())
+            if not (is_waiting(error) or self._statements[i].is_guarded)
+        ]
+        return [note.replace("\n", " ") for note in dict.fromkeys(notes)][:MAX_NOTES]
+
+    def _attempt(self, exercises: Set[str], positions: list[int]) -> None:
+        """Run these statements in a new process. If it is lost, start again without the cause."""
+        while positions:
+            try:
+                with self._pool.process() as channel:
+                    self._steps.begin(channel)
+                    return self._go_round(exercises, positions)
+            except Lost:
+                continue
+
+    def _go_round(self, exercises: Set[str], positions: list[int]) -> None:
+        """Students run cells in any order, so what a cell needs may be further down.
+
+        A second round finds it. Each further round mends one more link of a chain.
+        """
+        previous, out_of_order = None, False
+        for number in range(MAX_ROUNDS):
+            current = Round(self._statements, self._steps, self._answers, exercises)
+            current.go_through(positions)
+            if number == 0 or out_of_order:
+                self._errors = {i: e for i, e in self._errors.items() if i not in positions}
+                self._errors |= current.errors
+            out_of_order |= current.out_of_order
+            missed = self._answers.missed() & exercises
+            if not missed and out_of_order:  # those names were only defined further down
+                self._errors = {i: e for i, e in self._errors.items() if e["type"] != "NameError"}
+            if not missed or current.outcome == previous:
+                return
+            if not out_of_order and (previous or not missed & current.computed):
+                return
+            previous = current.outcome
+            positions = self._without_superseded(positions)
+
+    def _without_superseded(self, positions: list[int]) -> list[int]:
+        """Of a function defined twice, keep the right definition or, for a helper, the last."""
+        functions = {i: s.binds for i in positions if (s := self._statements[i]).is_function}
+        keep = {name: i for i, names in functions.items() for name in names}
+        for name in self._requests.keys() & keep.keys():
+            del keep[name]
+            if self._answers.is_settled(name):
+                keep[name] = self._answers.best[name].position
+        return [
+            i for i in positions if all(keep.get(name, i) == i for name in functions.get(i, ()))
+        ]

@@ -1,0 +1,1 @@
+"""Start, confine and talk to the process in which a student's code runs."""

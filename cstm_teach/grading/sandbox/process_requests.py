@@ -1,0 +1,102 @@
+"""Ask the student's process to do one thing at a time, and never repeat a step that was fatal."""
+
+import sys
+import threading
+from typing import Any
+
+import cloudpickle
+
+from cstm_teach.checks.observations import Observation, Request, failure
+from cstm_teach.grading.sandbox.code.statements import Error, Statement
+from cstm_teach.grading.sandbox.process.channel import Channel, Crashed, Lost, Overran
+from cstm_teach.grading.sandbox.process.environment import SECRET_PACKAGES, SLOW_IMPORTS
+
+# One notebook must not hold up a class: after this many stops a new step gets a tenth of the
+# time, and after the second number no new steps are taken.
+PATIENCE = 6
+MAX_STOPS = 40
+SLOWEST_IMPORT = 20  # seconds, on a busy machine
+
+_PICKLER = threading.Lock()
+
+
+class Steps:
+    def __init__(
+        self, statements: list[Statement], requests: dict[str, Request], timeout: float
+    ) -> None:
+        self._statements = statements
+        self._inputs = _pack(requests)
+        self._timeout = timeout
+        self._imports: tuple[str, ...] = ()
+        self._stopped: dict[tuple[str, int], str] = {}
+        self._proven: set[tuple[str, int]] = set()  # these have run to their end before
+        self._crashed: set[tuple[str, int]] = set()
+
+    def begin(self, channel: Channel) -> None:
+        self._channel = channel
+        channel.begin(self._inputs, self._imports)
+
+    def run(self, i: int) -> Error | None:
+        """Run a statement, and return its error if it has one."""
+        statement = self._statements[i]
+        if statement.error:
+            return statement.error
+        reply = self._ask(("", i), "run", statement.code, statement.filename, statement.source)
+        match reply:
+            case {"stopped": str(reason)}:
+                return {"type": "", "message": reason}
+            case {"type": str(kind), "message": str(message), "line": int(line)}:
+                return {"type": kind[:100], "message": message[:500], "line": line}
+        return None
+
+    def look(self, name: str, i: int, expression: bytes | None = None) -> Observation:
+        """Observe the answer given at `i`, by its name or as a check passes it; empty if none."""
+        return _observation(self._ask((name, i), "look", name, i, expression))
+
+    def look_again(self, name: str, i: int) -> Observation:
+        """Observe the function given at `i`, whatever has become of its name since."""
+        return _observation(self._ask((name, i), "look_again", name, i))
+
+    def _ask(self, step: tuple[str, int], *command: Any) -> dict[str, Any]:
+        if step in self._stopped:
+            return {"stopped": self._stopped[step]}
+        if len(self._stopped) >= MAX_STOPS and step not in self._proven:
+            return {"stopped": f"was not run, as {MAX_STOPS} earlier steps had to be stopped"}
+        seconds = self._timeout
+        if len(self._stopped) >= PATIENCE and step not in self._proven:
+            seconds = min(seconds, max(1, seconds / 10))
+        try:
+            reply = self._channel.ask(command, seconds)
+        except Lost as lost:
+            if isinstance(lost, Overran) and seconds < SLOWEST_IMPORT:
+                self._excuse_imports()
+            # A crash may be the machine's doing, so it counts only when it happens again.
+            if step in self._crashed or not isinstance(lost, Crashed):
+                self._stopped[step] = str(lost)
+            self._crashed.add(step)
+            raise
+        if reply.get("importing"):
+            self._excuse_imports()
+        if "stopped" in reply:
+            reply["stopped"] = self._stopped[step] = str(reply["stopped"])[:200]
+        self._proven.add(step)
+        return reply
+
+    def _excuse_imports(self) -> None:
+        """Loading a library is not the student's time: start again, once, with them all loaded."""
+        if not self._imports:
+            self._imports = SLOW_IMPORTS
+            raise Lost("was importing")
+
+
+def _observation(reply: dict[str, Any]) -> Observation:
+    return failure(f"it {reply['stopped']}.") if "stopped" in reply else reply
+
+
+def _pack(requests: dict[str, Request]) -> bytes:
+    """Inputs may hold a lesson's own functions, which the student's process cannot import."""
+    with _PICKLER:
+        for package in SECRET_PACKAGES:
+            if package in sys.modules:
+                cloudpickle.register_pickle_by_value(sys.modules[package])
+        return bytes(cloudpickle.dumps(requests))

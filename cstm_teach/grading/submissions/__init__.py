@@ -1,0 +1,1 @@
+"""The files that were handed in, who sent them, and the roster."""

@@ -1,0 +1,1 @@
+"""From a seed to a problem. A released generator never changes."""

@@ -1,0 +1,1 @@
+"""Judge and diagnose a student's answers to a generated problem."""

@@ -1,0 +1,148 @@
+"""Set a problem out as a notebook: to be answered, or with its worked solution."""
+
+import base64
+import io
+import os
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+from nbformat import NotebookNode, from_dict
+
+from cstm_teach.files import notebooks
+from cstm_teach.problems import solver, statement
+from cstm_teach.problems.identity_line import Ticket
+from cstm_teach.problems.notebook_steps import steps
+from cstm_teach.problems.problem import Problem
+from cstm_teach.problems.topics import numbers
+from cstm_teach.problems.worked_solution import workings
+
+_OPENING = """import numpy as np
+import pandas as pd
+
+from cstm_teach import REST, Model, Reward, open_problem
+
+# This line says which problem is yours. Leave it as it is.
+problem = open_problem("{ticket}")"""
+
+_SOLVED = "**Worked solution**"
+_HOW = """## Your answers
+
+Run the cell below first. Then replace each `...`, and add any cells that you need. Work by hand \
+with numpy, or with `Model`. Lists, arrays and DataFrames are all fine. Do not round along the \
+way. If you type an answer in, keep four decimals in probabilities, three in QALYs, and whole \
+euros.
+
+Each answer is worth one point. A step that is right given your own earlier slip still earns its \
+point. Advice with no working behind it earns none.
+
+"""
+_ASSIGNMENT = (
+    "**The checks here look only at form and consistency.** An answer can pass its check and "
+    'still be wrong. For a hint, run `problem.hint("P_usual")`, with the name of any answer.'
+)
+_PRACTICE = (
+    "Each check says whether you are right, and names your mistake if it can. For a hint, run "
+    '`problem.hint("P_usual")`, with the name of any answer.'
+)
+_HAND_IN = (
+    "## Handing in\n\nChoose *Kernel ▸ Restart Kernel and Run All Cells*, read the summary above, "
+    "save, and hand in this file. Your code is run again when it is marked, so it must not need "
+    "any other file."
+)
+_AFTER_PRACTICE = (
+    "## The worked solution\n\nTo see it, run `problem.solution()` in a new cell. For one step "
+    'only, give the name of an answer: `problem.solution("P_usual")`. For another problem, run '
+    "`!cstm practice`."
+)
+
+
+def problem_notebook(p: Problem, ticket: Ticket, *, solved: bool = False) -> NotebookNode:
+    is_practice = ticket.student is None
+    cells = [
+        _text(f"# {statement.title(p)}\n\n{_byline(ticket, solved)}\n\n{statement.story(p)}"),
+        _diagram_cell(p),
+        _text(f"## The evidence\n\n{statement.moves(p)}"),
+        _text(f"### The new treatment\n\n{statement.treatment(p)}"),
+        _text(f"### Costs and quality of life\n\n{statement.rewards(p)}"),
+        _text(f"## The rules of the analysis\n\n{statement.rules(p)}"),
+        _text(_HOW + (_PRACTICE if is_practice else _ASSIGNMENT)),
+        _code(_OPENING.format(ticket=ticket)),
+        *_step_cells(p, solved),
+        _code("problem.score()"),
+        # A second copy of the ticket, in case the opening cell is lost.
+        _text(_AFTER_PRACTICE if is_practice else f"{_HAND_IN}\n\n<!-- {ticket} -->"),
+    ]
+    notebook = from_dict({"nbformat": 4, "metadata": {}, "cells": cells})
+    notebooks.tidy(notebook)
+    return notebook
+
+
+def _text(source: str) -> NotebookNode:
+    return from_dict({"cell_type": "markdown", "metadata": {}, "source": source})
+
+
+def _code(source: str) -> NotebookNode:
+    return from_dict({**_text(source), "cell_type": "code", "outputs": [], "execution_count": None})
+
+
+def _byline(ticket: Ticket, solved: bool) -> str:
+    lessons = statement.listed(numbers(ticket.form.topics))
+    skills = f"It draws on lesson{'s' * (len(ticket.form.topics) > 1)} {lessons}."
+    if ticket.student is None:
+        return f"Practice problem {ticket.seed}. {skills}"
+    # Entities keep a name from being read as Markdown or HTML, and <code> from being mathematics.
+    name = "".join(c if c.isalnum() or c == " " else f"&#{ord(c)};" for c in ticket.student)
+    return f"{_SOLVED if solved else 'Assignment'} for <code>{name}</code>. {skills}"
+
+
+def _step_cells(p: Problem, solved: bool) -> list[NotebookNode]:
+    cells, worked = [], workings(p) if solved else {}
+    for number, step in enumerate(steps(p), start=1):
+        cells.append(_text(f"### {number}. {step.title}\n\n{step.text}"))
+        if solved:
+            text, code = worked[step.names[0]]
+            cells += [_text(f"**Solution.** {text}"), _code(code)]
+        else:
+            cells.append(_code("\n".join(f"{name} = ..." for name in step.names)))
+        cells.append(_code("\n".join(f'problem.check("{n}", {n})' for n in step.names)))
+    return cells
+
+
+def _diagram_cell(p: Problem) -> NotebookNode:
+    possible = np.argwhere(solver.first_matrix(p, "usual") > 0)
+    moves = tuple((p.states[i], p.states[j]) for i, j in possible)
+    arrows = "; ".join(f"{origin} to {target}" for origin, target in moves if origin != target)
+    picture = f"![State diagram: {arrows}](attachment:diagram.png)"
+    cell = _text(f"## The states\n\n{picture}\n\n{statement.states(p)}")
+    cell["attachments"] = {"diagram.png": {"image/png": _diagram(p.states, moves)}}
+    return cell
+
+
+@cache  # a class shares a few dozen structures
+def _diagram(states: tuple[str, ...], moves: tuple[tuple[str, str], ...]) -> str:
+    from matplotlib.figure import Figure
+
+    from cstm_teach.display import plot_diagram
+
+    figure = Figure()  # not pyplot's, which might look for a screen
+    ax = figure.add_axes((0, 0, 1, 1))
+    plot_diagram(SimpleNamespace(states=states, moves=moves), ax=ax)
+    figure.set_size_inches(np.ptp(ax.get_xlim()) / 72, np.ptp(ax.get_ylim()) / 72)
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=100, metadata={"Software": None})
+    return base64.b64encode(picture.getvalue()).decode()
+
+
+def is_solution(notebook: NotebookNode) -> bool:
+    return any(f"{_SOLVED} for <code>" in cell["source"] for cell in notebook["cells"])
+
+
+def write_new(path: Path, notebook: NotebookNode) -> bool:
+    """Write the notebook whole, unless the name is taken. Returns whether it was written."""
+    if os.path.lexists(path):
+        return False
+    path.parent.mkdir(parents=True, exist_ok=True)
+    notebooks.replace_file(path, notebooks.to_bytes(notebook))
+    return True

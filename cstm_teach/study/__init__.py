@@ -1,0 +1,1 @@
+"""A student's commands: start, contents, progress and practice."""
