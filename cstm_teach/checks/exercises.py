@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -71,7 +71,8 @@ class Exercise:
         if observation is None:
             return self.verdict("unanswered", f"there is no answer called `{self.name}`.")
         if "failure" in observation:
-            return self.verdict("wrong", str(observation["failure"]))
+            verdict = self.verdict("wrong", str(observation["failure"]))
+            return replace(verdict, timed_out=bool(observation.get("timed_out")))
         try:
             _validate(observation)
         except Exception:  # it was made beside the student's code, so it could be anything

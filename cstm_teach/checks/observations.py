@@ -6,7 +6,7 @@ An observation is one of
     {"value": ...}                        the answer itself
     {"error": {...}}                      reading the answer raised
     {"calls": [...], "unused": [...]}     a value or an error for each call, and unread arguments
-    {"failure": "..."}                    why there is nothing to report
+    {"failure": "...", "timed_out": ...}  why there is nothing to report
 """
 
 import builtins
@@ -31,9 +31,9 @@ Request = list[tuple[Any, ...]] | None
 Observation = dict[str, Any]
 
 
-def failure(reason: str) -> Observation:
+def failure(reason: str, *, timed_out: bool = False) -> Observation:
     """The observation of an answer that could not be tried."""
-    return {"failure": reason}
+    return {"failure": reason, "timed_out": timed_out}
 
 
 def observe(answer: Any, request: Request, *, seconds: float = 10) -> Observation:
@@ -47,7 +47,8 @@ def observe(answer: Any, request: Request, *, seconds: float = 10) -> Observatio
     except TooSlow:
         return failure(
             "it was still running when it was stopped.\n"
-            "Look for a loop that never ends, such as a `while` whose condition stays true."
+            "Look for a loop that never ends, such as a `while` whose condition stays true.",
+            timed_out=True,
         )
 
 

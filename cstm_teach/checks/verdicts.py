@@ -26,6 +26,7 @@ class Verdict:
     headline: str
     details: tuple[str, ...] = ()
     mistake: str | None = None
+    timed_out: bool = False
 
     @property
     def passed(self) -> bool:

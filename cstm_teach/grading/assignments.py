@@ -78,14 +78,15 @@ def _verified(notebook: "NotebookNode", key: Key) -> tuple[Ticket, Problem]:
             f"This assignment was issued with key {ticket.key}, and this is key {key.fingerprint}."
         )
     if ticket.generator > VERSION:
-        raise Unreadable("newer release", "A newer release issued this. Upgrade cstm-teach.")
+        raise Unreadable("newer release", "A newer release issued this.", "Upgrade cstm-teach.")
     return ticket, key.problem(str(ticket.student), ticket.form.topics, ticket.generator)
 
 
 def _altered(how: str) -> Unreadable:
     return Unreadable(
         "altered",
-        f"The line that identifies the assignment {how}. To grade it, copy the first code cell "
+        f"The line that identifies the assignment {how}.",
+        "To grade it, copy the first code cell "
         "and the last cell back from the notebook that was issued.",
     )
 

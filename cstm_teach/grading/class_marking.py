@@ -20,8 +20,8 @@ from cstm_teach.files.locations import PACKAGE
 from cstm_teach.grading import assignments
 from cstm_teach.grading.sandbox.notebook_marking import Marker
 from cstm_teach.grading.stored_results import Result, Store, fingerprint
-from cstm_teach.grading.submissions.downloads import File, Problem
-from cstm_teach.grading.submissions.notebook_file import Unreadable, read_notebook
+from cstm_teach.grading.submissions.downloads import File
+from cstm_teach.grading.submissions.notebook_file import Problem, Unreadable, read_notebook
 from cstm_teach.grading.submissions.spelling import squash
 from cstm_teach.grading.submissions.which_lesson import recognise
 from cstm_teach.terminal import counting
@@ -125,7 +125,7 @@ class Examiner:
             notebook = read_notebook(copy.read_bytes())
             marked = marker.mark(notebook, self._plan(notebook))
         except Unreadable as error:  # the grader's own fault: not stored, so it is tried again
-            return Problem(error.status, error.reason)
+            return error.problem
         return Result(marked.verdicts, dict(marked.code), list(marked.notes), marker.isolation)
 
     def _finish(self, copy: Path, result: Result | Problem) -> None:
@@ -156,14 +156,15 @@ class Examiner:
             notebook = read_notebook(data)
             issued_to = assignments.issued_to(notebook)
             if issued_to is not None and self._key is None:
-                return Outcome("", Problem("needs key", "It is a personal assignment: add --key."))
+                return Outcome(
+                    "", Problem("needs key", "It is a personal assignment.", "Add --key.")
+                )
             plan = self._plan(notebook)
         except assignments.WrongKey:
             return Outcome("", Problem("wrong key", "It was issued with another key."))
         except Unreadable as error:
-            problem = Problem(error.status, error.reason)
             is_scratch = error.status == "unknown lesson" and b"open_lesson" not in data
-            return Outcome(self._opened_in(data), problem, is_scratch=is_scratch)
+            return Outcome(self._opened_in(data), error.problem, is_scratch=is_scratch)
         except Exception as error:  # one file must not stop the batch
             return Outcome("", Problem("unreadable", f"It could not be read ({error!r})."))
         self.plans.setdefault(plan.name, plan)

@@ -85,7 +85,7 @@ def _find_work(folder: Path, plans: dict[str, LessonPlan]) -> tuple[list[Work], 
             found.append(Work(path, recognise(notebook, plans), code_cells(notebook)))
         except Unreadable as error:
             if error.status != "unknown lesson":  # the student's own notebooks are not graded
-                problems.append(f"{path.name} was not scored. {error.reason.partition(' Ask ')[0]}")
+                problems.append(f"{path.name} was not scored. {error.problem.reason}")
         except OSError as error:
             problems.append(f"{path.name} was not scored. {error.strerror}.")
     return found, problems
@@ -122,7 +122,7 @@ def _mark(waiting: list[Work], problems: list[str]) -> dict[str, Score]:
             try:
                 scores[item.key] = task.result()
             except Unreadable as error:
-                problems.append(f"{item.path.name} was not scored. {error.reason}")
+                problems.append(f"{item.path.name} was not scored. {error.problem.reason}")
     return scores
 
 

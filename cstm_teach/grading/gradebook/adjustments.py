@@ -79,7 +79,7 @@ def override(book: Gradebook, rows: Sequence[Row], directory: Directory) -> None
         if mark:
             grade.points = sum(each.points for each in grade.marks)
         else:
-            grade.status, grade.reason, grade.flags = "graded", "", []
+            grade.status, grade.reason, grade.advice, grade.flags = "graded", "", "", []
 
 
 def person_meant(row: Row, directory: Directory, heading: str = "student") -> Person:

@@ -7,6 +7,7 @@ from cstm_teach.grading.class_marking import Examiner, is_common
 from cstm_teach.grading.gradebook.grades import Attempt, Grade, Gradebook
 from cstm_teach.grading.submissions.downloads import File
 from cstm_teach.grading.submissions.matching import Person
+from cstm_teach.grading.submissions.notebook_file import Problem
 
 _SAME_MOMENT = 2  # seconds: zips keep times no more exactly, and copying a folder takes a moment
 _WHOLE_FOLDER = 3  # untouched lessons; fewer may be work that was never saved
@@ -78,8 +79,11 @@ def _grade(person: Person, lesson: str, attempts: list[Attempt]) -> Grade:
     chosen = max(latest, key=lambda attempt: (attempt.points, _meant_as_notebook(attempt)))
     others = [attempt for attempt in attempts if attempt is not chosen]
     if problem := chosen.outcome.problem:
-        reason = "No file was attached." if chosen.upload.label.is_receipt else problem.reason
-        return Grade(person, lesson, problem.status, reason, chosen, others)
+        if chosen.upload.label.is_receipt:
+            problem = Problem(problem.status, "No file was attached.")
+        return Grade(
+            person, lesson, problem.status, problem.reason, chosen, others, advice=problem.advice
+        )
     grade = Grade(person, lesson, "graded", "", chosen, others)
     if len(latest) > 1:
         grade.notes.append(f"{len(latest)} notebooks were handed in together. The best counts.")
@@ -96,7 +100,9 @@ def _grade(person: Person, lesson: str, attempts: list[Attempt]) -> Grade:
         if broken and attempt in newest and (_meant_as_notebook(attempt) or chosen not in newest):
             name = attempt.upload.file.parts[-1]
             grade.notes.append(f"{name} could not be graded. {broken.reason}")
-            grade.flags.append(f"The latest readable notebook counts. {grade.notes[-1]}")
+            grade.flags.append(
+                f"The latest readable notebook counts. {grade.notes[-1]} {broken.advice}".strip()
+            )
     return grade
 
 

@@ -26,7 +26,7 @@ def flag(book: Gradebook, directory: Directory, *, has_roster: bool) -> None:
             grade.flags += [
                 f"`{verdict.exercise}` ran out of time. If it is only slow, raise --timeout."
                 for verdict in result.verdicts
-                if "was still running" in verdict.headline
+                if verdict.timed_out
             ]
             grade.notes += result.notes
     _flag_possible_senders(book)
@@ -37,10 +37,10 @@ def _flag_match(grade: Grade) -> None:
     person = grade.person
     if len(person.candidates) > 1:
         doubt = f"It could be from {' or '.join(person.candidates)}."
-        grade.withhold("ambiguous", f"{doubt} Say which in matches.csv.")
+        grade.withhold("ambiguous", doubt, "Say which in matches.csv.")
     elif person.candidates:
         doubt = f"Another sender also fits {person.candidates[0]}."
-        grade.withhold("ambiguous", f"{doubt} Say who is who in matches.csv.")
+        grade.withhold("ambiguous", doubt, "Say who is who in matches.csv.")
     elif person.student is None:
         grade.flags.append("Not on the roster. If this is someone on it, say who in matches.csv.")
 

@@ -64,6 +64,11 @@ class Grade:
     max_points: float | None = None
     overridden: bool = False
     comment: str = ""
+    advice: str = ""  # for the instructor alone, where `reason` is for the student too
+
+    @property
+    def explanation(self) -> str:
+        return f"{self.reason} {self.advice}".strip()
 
     @property
     def file(self) -> str:
@@ -88,14 +93,15 @@ class Grade:
     @property
     def doubts(self) -> list[str]:
         """Why the instructor should look at this before releasing marks."""
-        return [self.reason, *self.flags] if self.pending else self.flags
+        return [self.explanation, *self.flags] if self.pending else self.flags
 
-    def withhold(self, status: str, reason: str) -> None:
+    def withhold(self, status: str, reason: str, advice: str = "") -> None:
         """Give no mark until the instructor has decided, but say what it would be."""
         if self.status == "graded" and self.attempt:
-            self.status, self.reason = status, f"{reason} It would earn {self.attempt.score}."
+            self.status, self.reason = status, reason
+            self.advice = f"{advice} It would earn {self.attempt.score}.".strip()
         else:
-            self.flags.append(reason)
+            self.flags.append(f"{reason} {advice}".strip())
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,14 @@ def grade_rows(book: Gradebook, pages: Mapping[str, str]) -> Iterator[list[Cell]
     for grade in book.grades:
         person = grade.person
         yield [
-            *(person.id, grade.lesson, grade.status, grade.points, grade.max_points, grade.reason),
+            *(
+                person.id,
+                grade.lesson,
+                grade.status,
+                grade.points,
+                grade.max_points,
+                grade.explanation,
+            ),
             *(person.name, _yes(grade.late), _yes(grade.adjusted), " ".join(grade.doubts)),
             *(" ".join(grade.notes), grade.file, pages.get(person.id)),
         ]

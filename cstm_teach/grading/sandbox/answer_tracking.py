@@ -121,4 +121,4 @@ def is_waiting(error: Error) -> bool:
 def _accident(statement: Statement, error: Error) -> Observation:
     if is_from_unfinished(error):
         return {"value": encode(...)}
-    return failure(f"its cell {describe(statement, error)}")
+    return failure(f"its cell {describe(statement, error)}", timed_out=bool(error.get("timed_out")))

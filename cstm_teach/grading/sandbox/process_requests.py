@@ -28,7 +28,7 @@ class Steps:
         self._inputs = _pack(requests)
         self._timeout = timeout
         self._imports: tuple[str, ...] = ()
-        self._stopped: dict[tuple[str, int], str] = {}
+        self._stopped: dict[tuple[str, int], dict[str, Any]] = {}
         self._proven: set[tuple[str, int]] = set()  # these have run to their end before
         self._crashed: set[tuple[str, int]] = set()
 
@@ -44,7 +44,7 @@ class Steps:
         reply = self._ask(("", i), "run", statement.code, statement.filename, statement.source)
         match reply:
             case {"stopped": str(reason)}:
-                return {"type": "", "message": reason}
+                return {"type": "", "message": reason, "timed_out": reply.get("timed_out")}
             case {"type": str(kind), "message": str(message), "line": int(line)}:
                 return {"type": kind[:100], "message": message[:500], "line": line}
         return None
@@ -59,7 +59,7 @@ class Steps:
 
     def _ask(self, step: tuple[str, int], *command: Any) -> dict[str, Any]:
         if step in self._stopped:
-            return {"stopped": self._stopped[step]}
+            return self._stopped[step]
         if len(self._stopped) >= MAX_STOPS and step not in self._proven:
             return {"stopped": f"was not run, as {MAX_STOPS} earlier steps had to be stopped"}
         seconds = self._timeout
@@ -72,13 +72,13 @@ class Steps:
                 self._excuse_imports()
             # A crash may be the machine's doing, so it counts only when it happens again.
             if step in self._crashed or not isinstance(lost, Crashed):
-                self._stopped[step] = str(lost)
+                self._stopped[step] = {"stopped": str(lost), "timed_out": isinstance(lost, Overran)}
             self._crashed.add(step)
             raise
         if reply.get("importing"):
             self._excuse_imports()
         if "stopped" in reply:
-            reply["stopped"] = self._stopped[step] = str(reply["stopped"])[:200]
+            reply = self._stopped[step] = reply | {"stopped": str(reply["stopped"])[:200]}
         self._proven.add(step)
         return reply
 
@@ -90,7 +90,9 @@ class Steps:
 
 
 def _observation(reply: dict[str, Any]) -> Observation:
-    return failure(f"it {reply['stopped']}.") if "stopped" in reply else reply
+    if "stopped" not in reply:
+        return reply
+    return failure(f"it {reply['stopped']}.", timed_out=bool(reply.get("timed_out")))
 
 
 def _pack(requests: dict[str, Request]) -> bytes:

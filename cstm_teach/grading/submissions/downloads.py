@@ -21,6 +21,7 @@ from typing import IO
 
 from cstm_teach.errors import UserError
 from cstm_teach.grading.stored_results import STORE_FOLDER
+from cstm_teach.grading.submissions.notebook_file import Problem, Unreadable
 
 MB = 2**20
 MAX_FILE_BYTES = 50 * MB
@@ -42,14 +43,6 @@ Opener = Callable[[], IO[bytes]]
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Why there is no mark: a short status for grades.csv, and a sentence."""
-
-    status: str
-    reason: str
-
-
-@dataclass(frozen=True)
 class File:
     """One file handed in. `parts` is its path, through any zips; `copy` holds its content."""
 
@@ -63,11 +56,6 @@ class File:
         return "/".join(self.parts)
 
 
-class _Refused(Exception):
-    def __init__(self, status: str, reason: str) -> None:
-        self.problem = Problem(status, reason)
-
-
 @dataclass
 class _Allowance:
     """What a zip may still expand to. It is also charged to the zip that holds it."""
@@ -79,9 +67,9 @@ class _Allowance:
 
     def spend(self, size: int, entries: int) -> None:
         if self.size + size > self.limit:
-            raise _Refused("too large", f"The zip expands past {self.limit // MB} MB.")
+            raise Unreadable("too large", f"The zip expands past {self.limit // MB} MB.")
         if self.entries + entries > MAX_ENTRIES:
-            raise _Refused("too large", f"The zip holds more than {MAX_ENTRIES} files.")
+            raise Unreadable("too large", f"The zip holds more than {MAX_ENTRIES} files.")
         if self.outer:
             self.outer.spend(size, entries)
         self.size += size
@@ -98,8 +86,8 @@ def collect(path: Path, scratch: Path, *, leave_out: Collection[Path] = ()) -> l
     elif is_zip(path):
         try:
             files = list(collector.archive(path, (), _Allowance(MAX_DOWNLOAD_BYTES), 1))
-        except _Refused as refusal:
-            raise UserError(f"{path}: {refusal.problem.reason}") from None
+        except Unreadable as refusal:
+            raise UserError(f"{path}: {refusal}") from None
     else:
         files = collector.on_disk(path.resolve(), (_tidy(path.name),))
     return sorted(files, key=lambda file: (file.parts, file.modified, str(file.copy)))
@@ -136,7 +124,7 @@ class _Collector:
         try:
             archive = zipfile.ZipFile(path)
         except (*_ZIP_FAULTS, OSError):
-            raise _Refused("unreadable", "The zip is damaged or incomplete.") from None
+            raise Unreadable("unreadable", "The zip is damaged or incomplete.") from None
         with archive:
             named = [(entry, _entry_parts(entry)) for entry in archive.infolist()]
             kept = [(entry, name) for entry, name in named if name and not _is_litter(name)]
@@ -165,7 +153,7 @@ class _Collector:
                     return [File(parts, modified, self._copy(head, io.BytesIO()))]
                 _check_size(size, MAX_FILE_BYTES)
                 return [File(parts, modified, self._copy(head, stream))]
-        except _Refused as refusal:
+        except Unreadable as refusal:
             problem = refusal.problem
         except _ZIP_FAULTS:
             problem = Problem("unreadable", "The zip that holds it is damaged.")
@@ -175,10 +163,10 @@ class _Collector:
         self, copy: Path, parts: Parts, room: _Allowance | None, depth: int
     ) -> list[File]:
         if depth == MAX_ZIP_DEPTH:
-            raise _Refused("too large", f"Zips are nested more than {MAX_ZIP_DEPTH} deep.")
+            raise Unreadable("too large", f"Zips are nested more than {MAX_ZIP_DEPTH} deep.")
         files = list(self.archive(copy, parts, _Allowance(MAX_INNER_ZIP_BYTES, room), depth + 1))
         if not files:
-            raise _Refused("unreadable", "The zip has no files in it.")
+            raise Unreadable("unreadable", "The zip has no files in it.")
         return files
 
     def _copy(self, head: bytes, rest: IO[bytes]) -> Path:
@@ -194,7 +182,7 @@ class _Collector:
 
 def _check_size(size: int, limit: int) -> None:
     if size > limit:
-        raise _Refused("too large", f"The file is larger than {limit // MB} MB.")
+        raise Unreadable("too large", f"The file is larger than {limit // MB} MB.")
 
 
 def _holds_files(name: str, head: bytes) -> bool:
@@ -213,10 +201,11 @@ def _is_litter(parts: Parts) -> bool:
 
 def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:
     if entry.flag_bits & 1:
-        raise _Refused("unreadable", "The zip is protected by a password.")
+        raise Unreadable("unreadable", "The zip is protected by a password.")
     # Only these two methods are expanded piece by piece, never past the size that the zip states.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise _Refused("unreadable", "The zip uses an unusual compression. Unzip it first.")
+        unzip = "Unzip it first."
+        raise Unreadable("unreadable", "The zip uses an unusual compression.", unzip, unzip)
     try:
         return archive.open(entry)
     except OSError as error:  # an offset that points outside the zip

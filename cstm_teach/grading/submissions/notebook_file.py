@@ -3,6 +3,7 @@
 import json
 from codecs import BOM_UTF8
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from cstm_teach.errors import UserError
@@ -22,19 +23,41 @@ _OTHER_FORMATS = {
     b"\xff\xd8\xff": "a picture",
     b"<": "a web page",
 }
-_ASK = "Ask for the .ipynb file that JupyterLab saved."
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why there is no mark. `status` is a short label, and `reason` a sentence for anyone."""
+
+    status: str
+    reason: str
+    advice: str = ""  # what the instructor can do
+    remedy: str = ""  # what a student who can upload again should do
+
+    @property
+    def for_instructor(self) -> str:
+        return f"{self.reason} {self.advice}".strip()
+
+    @property
+    def for_student(self) -> str:
+        return f"{self.reason} {self.remedy}".strip()
 
 
 class Unreadable(UserError):
-    """A submission that gets no mark at all. `status` is a short label, `reason` a sentence."""
+    """A submission that gets no mark at all."""
 
-    def __init__(self, status: str, reason: str) -> None:
+    def __init__(self, status: str, reason: str, advice: str = "", remedy: str = "") -> None:
         super().__init__(status, reason)
         self.status = status
-        self.reason = reason
+        self.problem = Problem(status, reason, advice, remedy)
 
     def __str__(self) -> str:
-        return self.reason
+        return self.problem.for_instructor
+
+
+def _wrong_file(status: str, reason: str) -> Unreadable:
+    wanted = "the .ipynb file that JupyterLab saved."
+    return Unreadable(status, reason, f"Ask for {wanted}", f"Upload {wanted}")
 
 
 class _Node(dict[str, Any]):
@@ -49,7 +72,8 @@ class _Node(dict[str, Any]):
 def read_notebook(data: bytes) -> Any:
     """The file as a version 4 notebook. Stored outputs are dropped: no mark depends on them."""
     if len(data) > MAX_BYTES:
-        raise Unreadable("too large", f"The file is over {MAX_BYTES >> 20} MB. Clear its outputs.")
+        smaller = "Clear its outputs."
+        raise Unreadable("too large", f"The file is over {MAX_BYTES >> 20} MB.", smaller, smaller)
     content = _parse(data)
     cells = [_Node(_cell(cell)) for cell in _stored_cells(content)]
     code = sum(len(cell["source"]) for cell in cells if cell["cell_type"] == "code")
@@ -66,12 +90,12 @@ def code_cells(notebook: Notebook) -> list[str]:
 def _parse(data: bytes) -> Any:
     text = _decode(data).strip("\ufeff\x00\x1a \t\r\n")
     if not text:
-        raise Unreadable("unreadable", f"The file is empty. {_ASK}")
+        raise _wrong_file("unreadable", "The file is empty.")
     for start, what in _OTHER_FORMATS.items():
         if data.removeprefix(BOM_UTF8).lstrip().startswith(start):
-            raise Unreadable("not a notebook", f"The file is {what}. {_ASK}")
+            raise _wrong_file("not a notebook", f"The file is {what}.")
     if not text.startswith("{"):
-        raise Unreadable("not a notebook", f"The file is not in the notebook format. {_ASK}")
+        raise _wrong_file("not a notebook", "The file is not in the notebook format.")
     try:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
@@ -81,9 +105,9 @@ def _parse(data: bytes) -> Any:
             damage = "is cut short, as by an upload that did not finish"
         else:
             damage = f"is damaged at line {error.lineno}"
-        raise Unreadable("unreadable", f"The file {damage}. {_ASK}") from None
+        raise _wrong_file("unreadable", f"The file {damage}.") from None
     except (RecursionError, ValueError):
-        raise Unreadable("unreadable", f"The file is damaged. {_ASK}") from None
+        raise _wrong_file("unreadable", "The file is damaged.") from None
 
 
 def _decode(data: bytes) -> str:
@@ -100,7 +124,7 @@ def _stored_cells(content: dict[str, Any]) -> list[dict[str, Any]]:
         sheets = [sheet.get("cells") for sheet in content["worksheets"] if isinstance(sheet, dict)]
         cells = [cell for sheet in sheets if isinstance(sheet, list) for cell in sheet]
     if not isinstance(cells, list):
-        raise Unreadable("not a notebook", f"The file holds no notebook cells. {_ASK}")
+        raise _wrong_file("not a notebook", "The file holds no notebook cells.")
     return [cell for cell in cells if isinstance(cell, dict)]
 
 

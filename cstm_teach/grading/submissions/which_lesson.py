@@ -39,8 +39,8 @@ def recognise(notebook: Notebook, plans: Mapping[str, LessonPlan]) -> LessonPlan
     rivals = [plan for plan in candidates if _is_rival(found[plan], found[best])]
     if len(rivals) > 1:
         titles = " and ".join(sorted(plan.name for plan in rivals))
-        reason = f"The notebook could be {titles}. Ask for one notebook for each lesson."
-        raise Unreadable("ambiguous lesson", reason)
+        reason, wanted = f"The notebook could be {titles}.", "one notebook for each lesson."
+        raise Unreadable("ambiguous lesson", reason, f"Ask for {wanted}", f"Upload {wanted}")
     return best
 
 
@@ -57,7 +57,7 @@ def _unknown(opened: set[str]) -> Unreadable:
     if opened:
         return Unreadable(
             "unknown lesson",
-            f"The notebook opens the lesson {min(opened)[:80]!r}, which is not in the course. "
+            f"The notebook opens the lesson {min(opened)[:80]!r}, which is not in the course.",
             "If it is one of your own, give its folder with --lessons.",
         )
     return Unreadable("unknown lesson", "The notebook holds the exercises of no lesson.")

@@ -4,6 +4,7 @@ import json
 import sys
 import tempfile
 from collections.abc import Mapping
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,9 @@ class Autograder:
                     notebook, plan = self._open(file)
                     self._keep(file, plan, marker.mark(notebook, plan))
                 except Unreadable as error:
-                    self._remarks.append(f"{file.shown} was not marked. {_for_student(error)}")
+                    self._remarks.append(
+                        f"{file.shown} was not marked. {error.problem.for_student}"
+                    )
                 self._save(finished=False)
             if not files:
                 self._remarks.append("No file was uploaded.")
@@ -54,7 +57,7 @@ class Autograder:
 
     def _open(self, file: File) -> tuple[Notebook, LessonPlan]:
         if file.problem:
-            raise Unreadable(file.problem.status, file.problem.reason)
+            raise Unreadable(*astuple(file.problem))
         assert file.copy
         notebook = read_notebook(file.copy.read_bytes())
         try:
@@ -92,10 +95,6 @@ class Autograder:
         # A student must always be able to see that their upload could not be read.
         visibility = self._settings["visibility"] if tests else "visible"
         _write(self._root, "\n".join(lines), tests, visibility)
-
-
-def _for_student(error: Unreadable) -> str:
-    return error.reason.replace("Ask for ", "Upload ")
 
 
 def _points(marked: Marked) -> float:

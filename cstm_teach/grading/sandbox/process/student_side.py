@@ -93,7 +93,7 @@ class Desk:
             with time_limit(seconds):
                 exec(marshal.loads(code), self._variables)
         except TooSlow:
-            return {"stopped": environment.too_slow(seconds)}
+            return _out_of_time(seconds)
         except MemoryError:
             raise  # only a new process gets the memory back for the other cells
         except BaseException as error:  # exit() is an accident like any other
@@ -108,7 +108,7 @@ class Desk:
             with time_limit(seconds):
                 answer = eval(marshal.loads(expression) if expression else name, self._variables)
         except TooSlow:
-            return {"stopped": environment.too_slow(seconds)}
+            return _out_of_time(seconds)
         except BaseException:
             return {}
         if callable(answer):
@@ -126,8 +126,12 @@ class Desk:
     def _observe(self, seconds: float, name: str, answer: Any) -> Observation:
         observation = observe(answer, self._requests[name], seconds=seconds)
         if "failure" in observation:
-            return {"stopped": f"{environment.too_slow(seconds)}.\nLook for a loop that never ends"}
+            return _out_of_time(seconds, ".\nLook for a loop that never ends")
         return observation
+
+
+def _out_of_time(seconds: float, advice: str = "") -> dict[str, Any]:
+    return {"stopped": environment.too_slow(seconds) + advice, "timed_out": True}
 
 
 def _limit_resources(memory: int) -> None:
