@@ -14,6 +14,7 @@ from cstm_teach.checks.function_exercise import Function, FunctionExercise
 from cstm_teach.checks.observations import Observation, observe, unused_arguments
 from cstm_teach.checks.plain_data import encode
 from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.checks.written_exercise import WrittenExercise
 from cstm_teach.course.recorded_arguments import NotPlain, pack
 from cstm_teach.course.recorded_checks import FORMAT, MAX_DATA, MAX_TEXT, replay
 from cstm_teach.errors import UserError
@@ -39,6 +40,8 @@ def record(plan: LessonPlan, checked: Collection[str]) -> str:
 def _record(exercise: Exercise) -> dict[str, Any]:
     if type(exercise) is ChoiceExercise:
         return {"kind": "choice", "answer": exercise.answer, "options": exercise.options}
+    if type(exercise) is WrittenExercise:  # the model answer stays with the instructor
+        return {"kind": "written", "question": exercise.question}
     if type(exercise) is ValueExercise:
         mistakes = [[m.name, encode(m.wrong), m.message] for m in exercise.mistakes]
         found = {"answer": encode(exercise.answer), "mistakes": mistakes}
@@ -87,6 +90,8 @@ def _needs_code(exercise: Exercise, reason: str) -> UserError:
 
 def _compare(original: Exercise, replayed: Exercise) -> None:
     """The hand-out must accept the right answer, and reject each known mistake."""
+    if isinstance(original, WrittenExercise):
+        return
 
     def passes(answer: Any) -> bool:
         observation = observe(answer, replayed.request(NOTEBOOK_SEED))

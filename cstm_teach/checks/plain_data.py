@@ -18,6 +18,7 @@ from cstm_teach.engine import Model, Run
 
 MAX_VALUES = 250_000
 MAX_TEXT = 2_000
+MAX_WRITING = 20_000  # a result that is one text may be a written answer
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class _TooLarge(Exception):
 
 def encode(value: Any) -> Any:
     """Return `value` as JSON-ready data. A `Model` is run, which may raise."""
+    if isinstance(value, str):
+        return str(value)[:MAX_WRITING]
     try:
         return _Encoder().encode(value)
     except (_TooLarge, RecursionError):

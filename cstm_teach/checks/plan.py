@@ -11,6 +11,7 @@ from cstm_teach.checks.exercises import GRADER_SEED, ChoiceExercise, Exercise, V
 from cstm_teach.checks.function_exercise import Arguments, Function, FunctionExercise
 from cstm_teach.checks.observations import Observation, Request
 from cstm_teach.checks.verdicts import Verdict
+from cstm_teach.checks.written_exercise import WrittenExercise
 
 AnyExercise = TypeVar("AnyExercise", bound=Exercise)
 
@@ -97,6 +98,18 @@ class LessonPlan:
     ) -> ChoiceExercise:
         """Add a multiple-choice question. `options` says why each letter is right or wrong."""
         return self.add(ChoiceExercise(name, answer, options, hints, points))
+
+    def written(
+        self,
+        name: str,
+        question: str,
+        *,
+        model_answer: str = "",
+        hints: Sequence[str] = (),
+        points: float = 1,
+    ) -> WrittenExercise:
+        """Ask for a few sentences. The instructor reads them and enters the points."""
+        return self.add(WrittenExercise(name, question, model_answer, hints, points))
 
     def add(self, exercise: AnyExercise) -> AnyExercise:
         if not exercise.name.isidentifier() or keyword.iskeyword(exercise.name):

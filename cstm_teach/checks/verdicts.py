@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from html import escape
 from typing import Literal
 
-Status = Literal["right", "wrong", "unanswered"]
+Status = Literal["right", "wrong", "unanswered", "written"]
 
-MARKS = {"right": "✓", "wrong": "✗", "unanswered": "○"}
+MARKS = {"right": "✓", "wrong": "✗", "unanswered": "○", "written": "✎"}
 # Translucent tints over the theme's own text colour suit light and dark pages alike.
 _COLOURS = {"right": "0,158,115", "wrong": "213,94,0", "unanswered": "128,128,128"}
 _NOTE_COLOUR = "0,114,178"
@@ -27,6 +27,7 @@ class Verdict:
     details: tuple[str, ...] = ()
     mistake: str | None = None
     timed_out: bool = False
+    writing: str = ""  # a written answer, which waits for a person to mark it
 
     @property
     def passed(self) -> bool:
@@ -48,7 +49,7 @@ def as_text(title: str, lines: Sequence[str]) -> str:
 
 
 def as_html(title: str, lines: Sequence[str], status: Status | None = None) -> str:
-    colour = _COLOURS[status] if status else _NOTE_COLOUR
+    colour = _COLOURS.get(status or "", _NOTE_COLOUR)
     style = (
         f"border-left:4px solid rgb({colour});background:rgba({colour},0.1);"
         "padding:0.5em 0.8em;line-height:1.5;white-space:pre-wrap"

@@ -18,6 +18,7 @@ from cstm_teach.checks.observations import Observation
 from cstm_teach.checks.plain_data import decode
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.verdicts import Verdict
+from cstm_teach.checks.written_exercise import WrittenExercise
 from cstm_teach.course.recorded_arguments import unpack
 from cstm_teach.errors import UserError
 
@@ -55,6 +56,8 @@ def _exercise(data: dict[str, Any]) -> Exercise:
     match data["kind"]:
         case "withheld":
             return Withheld(name, hints, points)
+        case "written":
+            return WrittenExercise(name, data["question"], "", hints, points)
         case "choice":
             return ChoiceExercise(name, data["answer"], data["options"], hints, points)
         case "value":

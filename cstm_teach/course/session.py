@@ -61,7 +61,11 @@ class Lesson:
             return Checked(False)
         self._verdicts[name] = verdict
         offer = [f'For a hint, run `lesson.hint("{name}")`.']
-        stuck = not verdict.passed and exercise.hints and not isinstance(exercise, Withheld)
+        stuck = (
+            verdict.status in ("wrong", "unanswered")
+            and exercise.hints
+            and not isinstance(exercise, Withheld)
+        )
         show(verdict.title, [*verdict.details, *(offer if stuck else [])], verdict.status)
         return Checked(verdict.passed)
 
@@ -92,7 +96,7 @@ class Lesson:
         """Show the points so far, from the latest check of each exercise."""
         points = sum(verdict.points for verdict in self._verdicts.values())
         exercises = self._plan.exercises
-        later = [name for name in exercises if isinstance(exercises[name], Withheld)]
+        later = [name for name in exercises if exercises[name].kind in ("withheld", "written")]
         now = [name for name in exercises if name not in later]
         lines = [
             f"{MARKS[self._verdicts[name].status]} {name}"
