@@ -28,7 +28,7 @@ def lesson_opened(notebook: NotebookNode) -> str | None:
 def own_plan_of(notebook: NotebookNode, plans: Mapping[str, LessonPlan]) -> LessonPlan | None:
     """The instructor's plan that the notebook opens. None if it opens a bundled lesson, or none."""
     name = lesson_opened(notebook)
-    if name is None or name in bundled_names():
+    if name is None or (name in bundled_names() and name not in plans):
         return None
     if name not in plans:
         known = f" The modules there define: {', '.join(plans)}." if plans else ""

@@ -22,12 +22,19 @@ class LessonPlan:
     """The exercises of one lesson, in order. `name` is the file name without its number."""
 
     def __init__(
-        self, name: str, *, title: str, minutes: int = 60, number: int | None = None
+        self,
+        name: str,
+        *,
+        title: str,
+        minutes: int = 60,
+        number: int | None = None,
+        follows: int | None = None,
     ) -> None:
         self.name = name
         self.title = title
         self.minutes = minutes
         self.number = number
+        self.follows = follows  # a project has no number, and comes after this lesson
         self.exercises: dict[str, Exercise] = {}
 
     @property

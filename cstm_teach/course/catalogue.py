@@ -28,8 +28,17 @@ def bundled_plan(name: str) -> LessonPlan:
 
 def bundled_plans() -> dict[str, LessonPlan]:
     """Every lesson of the course by name, in order."""
-    plans = sorted(map(bundled_plan, bundled_names()), key=lambda plan: plan.file_stem)
+    plans = sorted(map(bundled_plan, bundled_names()), key=_place_in_course)
     return {plan.name: plan for plan in plans}
+
+
+def _place_in_course(plan: LessonPlan) -> tuple[int, str]:
+    return plan.number or plan.follows or 0, plan.file_stem
+
+
+def is_bundled(plan: LessonPlan) -> bool:
+    """Not a matter of the name alone: an instructor's lesson may share one with ours."""
+    return plan.name in bundled_names() and bundled_plan(plan.name) is plan
 
 
 def own_plans(folder: Path) -> dict[str, LessonPlan]:
@@ -43,11 +52,12 @@ def own_plans(folder: Path) -> dict[str, LessonPlan]:
     plans = {}
     for module in modules:
         plan = load_plan(module)
-        if plan.name in plans or plan.name in bundled_names():
+        if plan.name in plans:
             raise UserError(f"{module}: there is already a lesson called {plan.name!r}.")
         plans[plan.name] = plan
     return plans
 
 
 def all_plans(own_folder: Path | None = None) -> dict[str, LessonPlan]:
+    """An own lesson hides a bundled one of its name, so a release may add any lesson."""
     return bundled_plans() | (own_plans(own_folder) if own_folder else {})

@@ -136,23 +136,27 @@ def open_lesson(name: str, *, checks: str | None = None) -> Lesson:
     if checks is not None:
         return _handed_out_lesson(str(checks))
     bare = bare_name(name)
+    own = _own_lessons_nearby(mentioning=bare if bare in bundled_names() else "")
+    if bare in own:
+        return own[bare]
     if bare in bundled_names():
         return _bundled_lesson(bare)
-    own = _own_lessons_nearby()
-    if bare not in own:
-        known = ", ".join([*bundled_names(), *own])
-        raise UserError(
-            f"There is no lesson {name!r}. Choose from: {known}.\n"
-            "An instructor's own lesson opens in the notebook that `cstm build` made of it."
-        )
-    return own[bare]
+    raise UserError(
+        f"There is no lesson {name!r}. Choose from: {', '.join([*bundled_names(), *own])}.\n"
+        "An instructor's own lesson opens in the notebook that `cstm build` made of it."
+    )
 
 
-def _own_lessons_nearby() -> dict[str, Lesson]:
-    """An author works in DIR/solutions, or in DIR if their editor starts Python there."""
+def _own_lessons_nearby(mentioning: str) -> dict[str, Lesson]:
+    """An author works in DIR/solutions, or in DIR if their editor starts Python there.
+
+    Their modules are run only if they could matter, so a fault in one spoils no bundled lesson.
+    """
     for folder in (Path.cwd().parent, Path.cwd()):
         if (folder / "solutions").is_dir() and modules_in(folder):
-            return _own_lessons(folder, tuple(map(Path.read_bytes, files_of_lessons(folder))))
+            contents = tuple(map(Path.read_bytes, files_of_lessons(folder)))
+            if any(mentioning.encode() in content for content in contents):
+                return _own_lessons(folder, contents)
     return {}
 
 

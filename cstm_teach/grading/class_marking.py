@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.checks.plan import LessonPlan
-from cstm_teach.course.catalogue import all_plans, bundled_names
+from cstm_teach.course.catalogue import all_plans, is_bundled
 from cstm_teach.course.own_lessons import files_of_lessons
 from cstm_teach.errors import UserError
 from cstm_teach.files.locations import PACKAGE
@@ -63,7 +63,7 @@ class Examiner:
         own = files_of_lessons(lessons) if lessons else []
         self._own_rules = fingerprint(own, self._course_rules)
         self._personal_rules = f"{self._key and self._key.fingerprint} {self._course_rules}"
-        self._bundled = bundled_names()
+        self._bundled = {name for name, plan in self._lessons.items() if is_bundled(plan)}
 
     def outcome(self, file: File) -> Outcome:
         if file.copy and file.copy not in self._outcomes:

@@ -26,7 +26,7 @@ from tests.authoring.example import (
 )
 from tests.published import ROOT
 
-PINNED = ROOT / "tests" / "platforms" / "handout_format_1.json"  # never regenerate this
+PINNED = ROOT / "tests" / "authoring" / "handout_format_1.json"  # never regenerate this
 RIGHT = {
     "return ...": RIGHT_FUNCTION,
     "weight_at_ten = ...": "weight_at_ten = 1 / 1.035**10",
@@ -150,7 +150,6 @@ def test_the_author_sees_edits_to_the_module_and_its_helpers(tmp_path, monkeypat
         ("    return (costs", "    (costs", "the solution returns nothing"),
         ("1.035**-10", "np.exp", "the right answer is a function"),
         ('{"a":', '{"A":', "small letters"),
-        ('Plan("discounting"', 'Plan("aspirin"', "already a lesson called 'aspirin'"),
         ('Plan("discounting"', 'Plan("01 discount"', "cannot name a lesson"),
         ('Plan("discounting"', 'Plan("discount"', "no module.*define: discount"),
         ('"weight_at_ten"', '"weight_at_10"', "names no exercise.*has weight_at_10"),

@@ -11,7 +11,7 @@ from cstm_teach.authoring.handout import add_checks, checked_in, lesson_opened
 from cstm_teach.authoring.stubs import nbgrader_code
 from cstm_teach.authoring.student_edition import student_version
 from cstm_teach.checks.plan import LessonPlan
-from cstm_teach.course.catalogue import bundled_names
+from cstm_teach.course.catalogue import is_bundled
 from cstm_teach.errors import UserError
 from cstm_teach.files.locations import notebooks_in, solutions_folder
 from cstm_teach.files.notebooks import digest, load, tidy, to_bytes
@@ -36,7 +36,7 @@ require_right("{lesson}", "{name}", {name}{own})
 def export_nbgrader(out: Path, *, only: Sequence[str] = (), lessons: Path | None = None) -> None:
     files, assignments = {}, []
     for plan in chosen_plans(only, lessons).values():
-        own_folder = None if plan.name in bundled_names() else lessons
+        own_folder = None if is_bundled(plan) else lessons
         path = _solution_of(plan, own_folder)
         solution = load(path)
         try:

@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping
 
 from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.course.catalogue import bundled_names, bundled_plan, is_bundled
 from cstm_teach.grading.submissions.notebook_file import Notebook, Unreadable, code_cells
 
 # Patterns, not a parser, so that a cell with a syntax error still counts.
 _OPENED = re.compile(r"""\bopen_lesson\(\s*(?:name\s*=\s*)?["'](?:\d+_)?(\w+)(?:\.ipynb)?["']""")
 _CHECKED = re.compile(r"""\.(?:check|hint)\(\s*["'](\w+)["']""")
 _DEFINED = re.compile(r"^[ \t]*(?:def +(\w+)|(\w+) *=(?!=))", re.MULTILINE)
+_HANDED_OUT = re.compile(r"\bopen_lesson\([^)]*\bchecks\s*=")
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 
 # Anyone's notebook might define `total_cost`. This many of a lesson's names is no coincidence.
@@ -28,6 +30,12 @@ def recognise(notebook: Notebook, plans: Mapping[str, LessonPlan]) -> LessonPlan
     found = {plan: names & set(plan.exercises) for plan in plans.values()}
 
     declared = [plan for plan in found if plan.name in opened]
+    if _is_namesake(declared, code, checked):
+        raise Unreadable(
+            "unknown lesson",
+            f"The notebook is another lesson that is also called {declared[0].name!r}.",
+            "Give --lessons for your own lesson of that name, and leave it out for the course's.",
+        )
     likely = [plan for plan in found if _is_likely(plan, found[plan], checked)]
     if opened and not declared:  # a mistyped name, or a private lesson that shares some names
         likely = [p for p in likely if checked <= found[p] and 2 * len(found[p]) > len(p.exercises)]
@@ -42,6 +50,16 @@ def recognise(notebook: Notebook, plans: Mapping[str, LessonPlan]) -> LessonPlan
         reason, wanted = f"The notebook could be {titles}.", "one notebook for each lesson."
         raise Unreadable("ambiguous lesson", reason, f"Ask for {wanted}", f"Upload {wanted}")
     return best
+
+
+def _is_namesake(declared: list[LessonPlan], code: str, checked: set[str]) -> bool:
+    """Only an instructor's own lesson is handed out with its checks inside."""
+    if len(declared) != 1 or declared[0].name not in bundled_names():
+        return False
+    if is_bundled(declared[0]):
+        return bool(_HANDED_OUT.search(code))
+    ours, theirs = (checked & set(p.exercises) for p in (bundled_plan(declared[0].name), *declared))
+    return len(ours) > len(theirs)
 
 
 def _is_likely(plan: LessonPlan, found: set[str], checked: set[str]) -> bool:

@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 
-from cstm_teach.course.catalogue import bundled_names
+from cstm_teach.course.catalogue import is_bundled
 from cstm_teach.errors import UserError
 from cstm_teach.files.locations import PACKAGE
 from cstm_teach.grading.platforms.exported_lessons import (
@@ -57,7 +57,7 @@ def export_gradescope(
         "versions.txt": _lines([f"{name}=={metadata.version(name)}" for name in _AFFECT_MARKS]),
         "solutions/README.txt": b"Students' code is refused the files in this folder.\n",
     }
-    if lessons and plans.keys() - set(bundled_names()):
+    if lessons and not all(map(is_bundled, plans.values())):
         files |= {f"solutions/{name}": data for name, data in module_files(lessons).items()}
     target = out if out.suffix.lower() == ".zip" else out / "autograder.zip"
     write_new({target: _zipped(files)})
