@@ -3,10 +3,9 @@ import pytest
 from cstm_teach.checks.observations import observe
 from cstm_teach.grading import class_marking
 from cstm_teach.grading.pipeline import grade_class
-from cstm_teach.grading.sandbox.notebook_marking import Marked, Marker
+from cstm_teach.grading.sandbox.notebook_marking import Marked
 from cstm_teach.grading.submissions.notebook_file import code_cells
 from tests.grading.classroom import LESSON, put, table, zipped
-from tests.grading.sandbox.small_lesson import notebook, plan
 
 
 class Classroom:
@@ -66,14 +65,3 @@ def classroom(tmp_path, monkeypatch):
 
     monkeypatch.setattr(class_marking, "Marker", TrustingMarker)
     return room
-
-
-@pytest.fixture(scope="session")
-def marker():
-    with Marker(timeout=60, jobs=2) as shared:
-        yield shared
-
-
-@pytest.fixture
-def mark(marker):
-    return lambda sources: marker.mark(notebook(sources), plan)
