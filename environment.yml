@@ -24,6 +24,7 @@ dependencies:
   - pandas>=2.2.2
   - pillow>=10
   - psutil>=5.9
+  - python-calamine>=0.4
   - pyzmq>=26
   - rich>=13.7
   - scipy>=1.13
