@@ -19,7 +19,7 @@ LAYERS = [
     "lessons", "course", "problems", "authoring", "grading", "study", "cli",
 ]  # fmt: skip
 # What programs and saved notebooks rely on. A release may add to it, and never take away.
-RELEASED = json.loads((ROOT / "tests" / "released_interface.json").read_text(encoding="utf-8"))
+RELEASED = json.loads((ROOT / "tests" / "released" / "interface.json").read_text(encoding="utf-8"))
 
 
 def imported_layers(path):
