@@ -1,10 +1,7 @@
 """Run every notebook: the solutions under strict nbval, and the student's edition untouched."""
 
 import json
-import os
 import re
-import subprocess
-import sys
 
 import pytest
 
@@ -14,39 +11,58 @@ from tests.published import ROOT, reference
 NAMES = sorted(path.name for path in (ROOT / "solutions").glob("*.ipynb"))
 
 
-def nbval(data, folder):
-    """Validate a copy, since some lessons write files beside themselves."""
-    (folder / "lesson.ipynb").write_bytes(data)
-    environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
-    options = ["--nbval", "--nbval-current-env", "--nbval-kernel-startup-timeout=300", "-q"]
-    return subprocess.run(
-        [sys.executable, "-m", "pytest", *options, "--color=no", "lesson.ipynb"],
-        cwd=folder,
-        env=environment | {"IPYTHONDIR": str(folder), "PYTHONIOENCODING": "utf-8"},
-        capture_output=True,
-        encoding="utf-8",
-    )
+class CellReports(list):
+    def pytest_runtest_logreport(self, report):
+        if report.when == "call" or not report.passed:
+            self.append(report)
+
+
+@pytest.fixture
+def nbval(tmp_path, monkeypatch):
+    """Validate a copy, since some lessons write files beside themselves.
+
+    pytest is called in this process: starting another takes as long as running most lessons.
+    """
+    monkeypatch.delenv("MPLBACKEND")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    monkeypatch.setenv("PYTEST_CURRENT_TEST", "")  # restored for the outer run, which expects it
+
+    def validate(notebook):
+        path, reports = tmp_path / "lesson.ipynb", CellReports()
+        path.write_text(json.dumps(notebook), encoding="utf-8")
+        options = ["--nbval", "--nbval-current-env", "--nbval-kernel-startup-timeout=300"]
+        plain = ["-p", "nbval.plugin", "-p", "no:faulthandler", "--assert=plain", "--color=no"]
+        pytest.main([*plain, *options, "-q", str(path)], plugins=[reports])
+        assert len(reports) == sum(cell["cell_type"] == "code" for cell in notebook["cells"])
+        return [str(report.longrepr) for report in reports if not report.passed]
+
+    return validate
+
+
+def solution(name):
+    return json.loads((ROOT / "solutions" / name).read_bytes())
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_nbval_reproduces_every_stored_output(name, tmp_path):
-    data = (ROOT / "solutions" / name).read_bytes()
-    result = nbval(data, tmp_path)
-    assert result.returncode == 0, result.stdout + result.stderr
-    code_cells = sum(cell["cell_type"] == "code" for cell in json.loads(data)["cells"])
-    assert re.search(rf"\b{code_cells} passed", result.stdout), result.stdout
+def test_nbval_reproduces_every_stored_output(name, nbval):
+    assert nbval(solution(name)) == []
 
 
-def test_nbval_fails_when_a_stored_total_is_one_cent_out(tmp_path):
-    notebook = json.loads((ROOT / "solutions/02_transition_rewards.ipynb").read_bytes())
+def test_nbval_fails_when_a_stored_total_is_one_cent_out(nbval):
+    notebook = solution("02_transition_rewards.ipynb")
     cost = reference("healthy_sick_dead")["expected"]["totals"]["value"]["cost"]
     total = re.compile(f"{cost:,.2f}".replace(",", ",?"))
-    outputs = (output for cell in notebook["cells"] for output in cell.get("outputs", []))
-    printed = next(output for output in outputs if total.search("".join(output.get("text", []))))
+    position, printed = next(
+        (position, output)
+        for position, cell in enumerate(notebook["cells"])
+        for output in cell.get("outputs", [])
+        if total.search("".join(output.get("text", [])))
+    )
     printed["text"] = total.sub(lambda found: found[0][:-1] + "2", "".join(printed["text"]))
-    result = nbval(json.dumps(notebook).encode(), tmp_path)
-    assert result.returncode == 1
-    assert "Cell outputs differ" in result.stdout and re.search(r"\b1 failed", result.stdout)
+    del notebook["cells"][position + 1 :]
+    (failure,) = nbval(notebook)
+    assert "Cell outputs differ" in failure
 
 
 @pytest.mark.parametrize("name", NAMES)
