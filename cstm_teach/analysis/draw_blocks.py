@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.analysis.invalid_draws import Faults, model_faults, refused_draws, rows_of
+from cstm_teach.analysis.strategies import Strategies, unchecked_models
 from cstm_teach.engine import Model, ModelError
 from cstm_teach.engine.inputs import suggestion
 from cstm_teach.engine.layout import ARRAYS_ARE_DRAWS
-from cstm_teach.engine.strategies import Strategies, unchecked_models
 from cstm_teach.engine.time_functions import advice_on_arrays
 from cstm_teach.errors import UserError
 

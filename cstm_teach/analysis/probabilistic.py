@@ -15,9 +15,9 @@ import pandas as pd
 from cstm_teach.analysis.draw_blocks import Block, blocks_of_models
 from cstm_teach.analysis.invalid_draws import InvalidDraws, count_by_cause, with_counts
 from cstm_teach.analysis.progress_bar import progress_when_slow
+from cstm_teach.analysis.strategies import Strategies
 from cstm_teach.engine import Model, ModelError, Run, summaries
 from cstm_teach.engine.inputs import refuse_repeats
-from cstm_teach.engine.strategies import Strategies
 from cstm_teach.errors import UserError
 
 

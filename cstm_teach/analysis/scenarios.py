@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cstm_teach.analysis.strategies import Strategies, checked_models
 from cstm_teach.engine import Run
 from cstm_teach.engine.inputs import suggestion
-from cstm_teach.engine.strategies import Strategies, checked_models
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.arguments import non_negative_number
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.analysis.scenarios import Outcome, Scenarios, Valuation
-from cstm_teach.engine.strategies import Strategies
+from cstm_teach.analysis.strategies import Strategies
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.quantities import as_numbers, interval
 

@@ -1,6 +1,7 @@
-"""Reading what a modeller writes: labels, counts, numbers and arrays of draws."""
+"""Reading what a modeller writes: labels, counts, numbers and arrays of draws, within limits."""
 
 import difflib
+import math
 import reprlib
 from collections.abc import Collection, Mapping
 from decimal import Decimal
@@ -12,6 +13,11 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.engine.faults import ModelError, capitalised
+
+# Past these sizes a model is refused, rather than left to exhaust the computer.
+MAX_STATES = 2_000
+MAX_CYCLES = 100_000
+MAX_NUMBERS = 100_000_000  # in one array: 800 MB
 
 
 class Rest(Enum):
@@ -95,3 +101,13 @@ def number_or_draws(value: Any, what: str) -> np.ndarray:
             "For a value that changes by cycle, write lambda t: values[t.cycle - 1]."
         )
     return array.copy()
+
+
+def check_size(what: str, **axes: int) -> None:
+    if math.prod(axes.values()) <= MAX_NUMBERS:
+        return
+    sizes = " x ".join(f"{n:,} {axis.replace('_', ' ')}" for axis, n in axes.items() if n > 1)
+    advice = "Use longer cycles, or fewer states or shorter tunnels."
+    if axes.get("draws", 1) > 1:
+        advice = "psa() runs any number of draws, a block at a time."
+    raise ModelError(f"{what} would hold {sizes}, over the limit of {MAX_NUMBERS:,}. {advice}")

@@ -12,8 +12,14 @@ from typing import Any
 import numpy as np
 
 from cstm_teach.engine.faults import ModelError, capitalised
-from cstm_teach.engine.inputs import labelled, number_or_draws, unknown_state, whole_number
-from cstm_teach.engine.limits import MAX_CYCLES, check_size
+from cstm_teach.engine.inputs import (
+    MAX_CYCLES,
+    check_size,
+    labelled,
+    number_or_draws,
+    unknown_state,
+    whole_number,
+)
 from cstm_teach.engine.time_functions import TimeFunction
 
 

@@ -8,6 +8,7 @@ so nothing that happens to them afterwards can change it. It computes only when 
 
 import copy
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,15 +17,12 @@ import pandas as pd
 from cstm_teach.engine import summaries
 from cstm_teach.engine.counting import MUST_BE_STATED, row_weights
 from cstm_teach.engine.faults import Fault, ModelError, earliest, refuse_unless_postponed
-from cstm_teach.engine.inputs import as_floats, labelled, whole_number
+from cstm_teach.engine.inputs import MAX_CYCLES, as_floats, check_size, labelled, whole_number
 from cstm_teach.engine.layout import Layout
-from cstm_teach.engine.limits import MAX_CYCLES
 from cstm_teach.engine.rewards import Account, Reward
-from cstm_teach.engine.row_checks import transition_faults
-from cstm_teach.engine.run import Run
 from cstm_teach.engine.solver import Cohort
 from cstm_teach.engine.start import read_start
-from cstm_teach.engine.transitions import read_transitions, state_names
+from cstm_teach.engine.transitions import read_transitions, state_names, transition_faults
 
 
 class Model:
@@ -63,7 +61,7 @@ class Model:
         self._cohort_layout = layout
         self._set_rewards({} if rewards is None else rewards, counting)
 
-    def run(self) -> Run:
+    def run(self) -> "Run":
         """Follow the cohort for all its cycles."""
         if self._faults:
             raise earliest(self._faults).error()
@@ -129,10 +127,18 @@ class Model:
         return model
 
     def __repr__(self) -> str:
-        return summaries.model_text(self)
+        return summaries.as_text(*self._summary())
 
     def _repr_html_(self) -> str:
-        return summaries.model_html(self)
+        return summaries.as_html(*self._summary())
+
+    def _summary(self) -> tuple[str, summaries.Sections]:
+        sections = summaries.inputs(self.matrix(), self._cohort, self._accounts)
+        return f"Model: {self._outline()}", sections
+
+    def _outline(self) -> str:
+        counting = self.counting if self._accounts else None
+        return summaries.outline(self._layout, self.cycle_years, counting)
 
     def _set_rewards(self, rewards: Any, counting: Any) -> None:
         rewards = labelled(rewards, "rewards", '{"cost": Reward(per_year={"S": 100})}')
@@ -152,6 +158,87 @@ class Model:
             self._accounts[name] = account
             self._faults += account.faults
         refuse_unless_postponed(self._faults)
+
+
+class Run:
+    """What `Model.run` returns. Each result is worked out when it is first asked for.
+
+    If the model has draws, each result gains the draw as its first axis or index level:
+    `run.trace.loc[3]` and `run.dynamics[3]` belong to draw 3.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._cohort, self._accounts = model._cohort, model._accounts
+        self._draws = model.draws or 1
+
+    @property
+    def totals(self) -> Any:
+        """Each reward, discounted and summed: a Series, or a DataFrame [draw, reward]."""
+        rewards = pd.Index(list(self._accounts), name="reward")
+        if self.model.draws is None:
+            return pd.Series(self._totals[:, 0], index=rewards, name="total", copy=True)
+        draws = pd.RangeIndex(self._draws, name="draw")
+        return pd.DataFrame(self._totals.T, index=draws, columns=rewards, copy=True)
+
+    @property
+    def trace(self) -> pd.DataFrame:
+        """The cohort in each state (columns) at cycles 0..T (rows)."""
+        return self._frame(self._cohort.trace(), pd.Index(self.model.states, name="state"))
+
+    @property
+    def by_cycle(self) -> pd.DataFrame:
+        """Each reward (columns) at cycles 0..T, weighted and discounted: it sums to `totals`."""
+        earned = np.empty((self.model.cycles + 1, len(self._accounts), self._draws))
+        for column, account in enumerate(self._accounts.values()):
+            earned[:, column] = account.by_cycle(self._cohort)
+        return self._frame(earned, pd.Index(list(self._accounts), name="reward"))
+
+    @cached_property
+    def dynamics(self) -> np.ndarray:
+        """Who moved where, [cycle, from, to], read-only. Slice 0 is diag(start)."""
+        rows, n = self.model.cycles + 1, len(self.model.states)
+        check_size("The dynamics array", rows=rows, moves=n * n, draws=self._draws)
+        dynamics = np.broadcast_to(self._cohort.dynamics(), (self._draws, rows, n, n))
+        return dynamics[0] if self.model.draws is None else dynamics
+
+    def flow(self, origin: str, destination: str) -> pd.Series:
+        """Those who move from `origin` to `destination` in each cycle: one cell of `dynamics`."""
+        i, j = (self.model._layout.number(state, "flow") for state in (origin, destination))
+        flow = np.zeros((self.model.cycles + 1, self._draws))
+        flow[0] = self._cohort.start[i] if i == j else 0
+        flow[1:] = self._cohort.flow(i, j)
+        return pd.Series(flow.T.ravel(), index=self._rows(), name=f"{origin} to {destination}")
+
+    def __repr__(self) -> str:
+        return summaries.as_text(*self._summary())
+
+    def _repr_html_(self) -> str:
+        return summaries.as_html(*self._summary())
+
+    def _summary(self) -> tuple[str, summaries.Sections]:
+        sections = summaries.results(self.totals, self._cohort, self.model.states)
+        return f"Run: {self.model._outline()}", sections
+
+    @cached_property
+    def _totals(self) -> np.ndarray:
+        totals = np.empty((len(self._accounts), self._draws))
+        for row, account in enumerate(self._accounts.values()):
+            totals[row] = account.total(self._cohort)
+        return totals
+
+    def _frame(self, values: np.ndarray, columns: pd.Index) -> pd.DataFrame:
+        """Label an array [cycle, column, draw]. The frame is a copy, and is safe to change."""
+        rows = self._rows()
+        every_draw = np.broadcast_to(values, (*values.shape[:2], self._draws))
+        stacked = every_draw.transpose(2, 0, 1).reshape(len(rows), len(columns))
+        return pd.DataFrame(stacked, index=rows, columns=columns, copy=True)
+
+    def _rows(self) -> pd.Index:
+        cycles = pd.RangeIndex(self.model.cycles + 1, name="cycle")
+        if self.model.draws is None:
+            return cycles
+        return pd.MultiIndex.from_product([range(self._draws), cycles], names=["draw", "cycle"])
 
 
 def _cycle_length(cycle_years: Any) -> float:

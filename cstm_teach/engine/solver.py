@@ -2,19 +2,27 @@
 
 With m[t] the row vector of people in each state, and P[t] the transition matrix of cycle t,
 
-    m[t] = m[t-1] @ P[t]              the trace (the loop itself is in stepping.py)
+    m[t] = m[t-1] @ P[t]              the trace
     A[t] = diag(m[t-1]) @ P[t]        the dynamics array, with A[0] = diag(m[0])
 
 A[t][i, j] is the flow from i to j in cycle t, so the columns of A[t] sum to m[t].
+
+The trace is worked out in one of two ways. `by_matrix` is the quicker for one cohort. For many
+draws, `move_by_move` adds up m[t][j] = sum over i of m[t-1][i] * P[t][i, j]: each term is worked
+out for all draws at once, and the many zeros of P are skipped.
+
+A tunnel splits a state into positions by time spent in it. Newcomers enter the first position,
+those who stay move on by one each cycle, and the last position keeps its own.
 """
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from cstm_teach.engine import stepping
 from cstm_teach.engine.layout import Layout
-from cstm_teach.engine.transitions import Transitions
+from cstm_teach.engine.transitions import Move, Transitions
 
 
 class Cohort:
@@ -72,7 +80,7 @@ class Cohort:
 
     @cached_property
     def _single_trace(self) -> np.ndarray:
-        return stepping.by_matrix(self.start[:, 0], self.transitions, self.cycles)
+        return by_matrix(self.start[:, 0], self.transitions, self.cycles)
 
     @cached_property
     def _absorbing(self) -> set[int]:
@@ -88,7 +96,7 @@ class Cohort:
         for state, start in zip(people, self.start, strict=True):
             state[0, 0] = start
         moves = [(i, j) for i, j in self.transitions.moves if j not in self._absorbing]
-        stepping.move_by_move(people, self.transitions, moves)
+        move_by_move(people, self.transitions, moves)
         return people
 
     def _people_absorbed(self, state: int) -> np.ndarray:
@@ -100,3 +108,57 @@ class Cohort:
                     arrivals[1:, 0] += self.flow(i, j)
             self._absorbed[state] = arrivals.cumsum(axis=0)
         return self._absorbed[state]
+
+
+def by_matrix(start: np.ndarray, transitions: Transitions, cycles: int) -> np.ndarray:
+    """The trace [row, state] of one cohort with no tunnels."""
+    P, varying = transitions.fixed.copy(), transitions.varying
+    entries = P.reshape(-1)  # a view: writing to it refills P, which is cheaper than a new matrix
+    changing = np.array([i * len(P) + j for i, j in varying], dtype=np.intp)
+    values = np.array([table.ravel() for table in varying.values()]).reshape(-1, cycles).T.copy()
+
+    m = np.empty((cycles + 1, len(P)))
+    m[0] = before = start
+    for this_cycle, after in zip(values, m[1:], strict=True):
+        if varying:
+            entries[changing] = this_cycle
+        before = before.dot(P, out=after)
+    return m
+
+
+def move_by_move(people: list[np.ndarray], transitions: Transitions, moves: list[Move]) -> None:
+    """Fill in each state's people [row, in_state, draw], which are zero after row 0."""
+    cycles = len(people[0]) - 1
+    stays_first = sorted(moves, key=lambda move: move[0] != move[1])
+    steps = [_plan(people[i], transitions.table(i, j), people[j], i == j) for i, j in stays_first]
+    for t in range(cycles):
+        for step, origin, p, destination in steps:
+            step(origin[t], p[t], destination[t + 1])
+
+
+def _plan(
+    origin: np.ndarray, p: Any, destination: np.ndarray, is_stay: bool
+) -> tuple[Callable[..., Any], np.ndarray, Any, np.ndarray]:
+    """How to make one move, and its three arrays, each indexed first by time."""
+    cycles, from_tunnel = len(origin) - 1, origin.shape[1] > 1
+    if not from_tunnel:
+        origin, p = origin[:, 0], p[:, 0]
+    if len(p) < cycles:
+        p = [p[0]] * cycles
+    if is_stay:  # stays come first, so they can be written straight into the empty row
+        return _stay_in_tunnel if from_tunnel else np.multiply, origin, p, origin
+    return _leave_tunnel if from_tunnel else _move, origin, p, destination[:, 0]
+
+
+def _move(people: np.ndarray, p: np.ndarray, arrivals: np.ndarray) -> None:
+    arrivals += people * p
+
+
+def _leave_tunnel(people: np.ndarray, p: np.ndarray, arrivals: np.ndarray) -> None:
+    arrivals += np.einsum("kd,kd->d", people, p)  # people * p, summed over positions k
+
+
+def _stay_in_tunnel(people: np.ndarray, p: np.ndarray, next_row: np.ndarray) -> None:
+    stayers = people * p
+    next_row[1:] = stayers[:-1]
+    next_row[-1] += stayers[-1]

@@ -7,8 +7,7 @@ import numpy as np
 from cstm_teach.engine.faults import Fault, ModelError, locate, not_finite
 from cstm_teach.engine.inputs import REST, labelled
 from cstm_teach.engine.layout import Layout
-from cstm_teach.engine.row_checks import ROUNDING
-from cstm_teach.engine.transitions import one_minus
+from cstm_teach.engine.transitions import ROUNDING, one_minus
 
 
 def read_start(start: Any, layout: Layout) -> tuple[np.ndarray, list[Fault]]:

@@ -1,33 +1,17 @@
 """How a model and a run look, as text and in a notebook."""
 
 from html import escape
-from typing import TYPE_CHECKING
+from typing import Any
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from cstm_teach.engine.model import Model
-    from cstm_teach.engine.run import Run
+from cstm_teach.engine.layout import Layout
+from cstm_teach.engine.rewards import Account
+from cstm_teach.engine.solver import Cohort
 
 Sections = list[tuple[str, pd.DataFrame]]  # captions and their tables
 
 _MOST_SHOWN = 12  # rows or columns of one table
-
-
-def model_text(model: "Model") -> str:
-    return as_text(f"Model: {_summary(model)}", _model_sections(model))
-
-
-def model_html(model: "Model") -> str:
-    return as_html(f"Model: {_summary(model)}", _model_sections(model))
-
-
-def run_text(run: "Run") -> str:
-    return as_text(f"Run: {_summary(run.model)}", _run_sections(run))
-
-
-def run_html(run: "Run") -> str:
-    return as_html(f"Run: {_summary(run.model)}", _run_sections(run))
 
 
 def as_text(title: str, sections: Sections) -> str:
@@ -58,35 +42,36 @@ def _figure(value: float) -> str:
     return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.6g}"
 
 
-def _summary(model: "Model") -> str:
-    length = "1 year" if model.cycle_years == 1 else f"{model.cycle_years:.4g} years"
-    parts = [counted(len(model.states), "state"), f"{counted(model.cycles, 'cycle')} of {length}"]
-    parts += [f"a tunnel of {n} in {state}" for state, n in model.tunnels.items()]
-    if model.draws is not None:
-        parts.append(counted(model.draws, "draw"))
-    if model._accounts:
-        rule = repr(model.counting) if isinstance(model.counting, str) else "by given weights"
+def outline(layout: Layout, cycle_years: float, counting: Any) -> str:
+    length = "1 year" if cycle_years == 1 else f"{cycle_years:.4g} years"
+    parts = [counted(len(layout.states), "state"), f"{counted(layout.cycles, 'cycle')} of {length}"]
+    parts += [f"a tunnel of {n} in {state}" for state, n in layout.tunnels.items()]
+    if layout.draws is not None:
+        parts.append(counted(layout.draws, "draw"))
+    if counting is not None:
+        rule = repr(counting) if isinstance(counting, str) else "by given weights"
         parts.append(f"counting {rule}")
     return ", ".join(parts)
 
 
-def _model_sections(model: "Model") -> Sections:
-    shapes = [table.shape for table in model._cohort.transitions.varying.values()]
+def inputs(first_matrix: pd.DataFrame, cohort: Cohort, accounts: dict[str, Account]) -> Sections:
+    states = tuple(first_matrix.index)
+    shapes = [table.shape for table in cohort.transitions.varying.values()]
     moments = ("in cycle 1", "on entering a tunnel", "in draw 0")
     shown = [moment for axis, moment in enumerate(moments) if any(s[axis] > 1 for s in shapes)]
-    start = pd.DataFrame([model._cohort.start[:, 0]], index=[""], columns=model.states)
+    start = pd.DataFrame([cohort.start[:, 0]], index=[""], columns=states)
     sections = [
-        (f"Transition probabilities {', '.join(shown)}".strip(), model.matrix()),
-        ("Start in draw 0" if model._cohort.start.shape[1] > 1 else "Start", start),
+        (f"Transition probabilities {', '.join(shown)}".strip(), first_matrix),
+        ("Start in draw 0" if cohort.start.shape[1] > 1 else "Start", start),
     ]
-    if model._accounts:
-        sections.append(("Rewards", _rewards_table(model)))
+    if accounts:
+        sections.append(("Rewards", _rewards_table(accounts, states)))
     return sections
 
 
-def _rewards_table(model: "Model") -> pd.DataFrame:
-    states, columns = model.states, {}
-    for name, account in model._accounts.items():
+def _rewards_table(accounts: dict[str, Account], states: tuple[str, ...]) -> pd.DataFrame:
+    columns = {}
+    for name, account in accounts.items():
         tables = {f"per year in {states[i]}": x for i, x in account.per_year}
         tables |= {f"on entering {states[j]}": x for j, x in account.on_entry}
         tables |= {f"from {states[i]} to {states[j]}": x for i, j, x in account.on_transition}
@@ -94,20 +79,20 @@ def _rewards_table(model: "Model") -> pd.DataFrame:
             k: _figure(x.item()) if x.size == 1 else "varies" for k, x in tables.items()
         }
     table = pd.DataFrame(columns, dtype=object).fillna("")
-    rates = (account.discount for account in model._accounts.values())
+    rates = (account.discount for account in accounts.values())
     table.loc["discount rate"] = [
         f"{100 * r.item():g}%" if r.size == 1 else "varies" for r in rates
     ]
     return table
 
 
-def _run_sections(run: "Run") -> Sections:
-    if run.model.draws is None:
-        sections = [("Totals", run.totals.to_frame()), ("Trace", run.trace)]
+def results(totals: Any, cohort: Cohort, states: tuple[str, ...]) -> Sections:
+    trace = pd.DataFrame(cohort.trace().mean(axis=2), columns=states).rename_axis("cycle")
+    if isinstance(totals, pd.Series):
+        sections = [("Totals", totals.to_frame()), ("Trace", trace.rename_axis(columns="state"))]
     else:
-        trace = pd.DataFrame(run._cohort.trace().mean(axis=2), columns=run.model.states)
         sections = [
-            ("Totals, mean over draws", run.totals.mean().to_frame("mean")),
-            ("Trace, mean over draws", trace.rename_axis("cycle")),
+            ("Totals, mean over draws", totals.mean().to_frame("mean")),
+            ("Trace, mean over draws", trace),
         ]
     return [(caption, table) for caption, table in sections if not table.empty]

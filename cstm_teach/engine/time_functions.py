@@ -16,8 +16,7 @@ from typing import Any
 import numpy as np
 
 from cstm_teach.engine.faults import ModelError, capitalised
-from cstm_teach.engine.inputs import as_floats
-from cstm_teach.engine.limits import check_size
+from cstm_teach.engine.inputs import as_floats, check_size
 
 
 class NoTunnel(Exception):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from cstm_teach import REST, Model, ModelError, Reward
-from cstm_teach.engine.strategies import checked_models
+from cstm_teach.analysis.strategies import checked_models
 from tests.engine.examples import healthy_sick_dead, transitions
 
 STATES = ["H", "S", "D"]
