@@ -2,6 +2,7 @@
 
 import keyword
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,6 +37,7 @@ class LessonPlan:
         self.number = number
         self.follows = follows  # a project has no number, and comes after this lesson
         self.exercises: dict[str, Exercise] = {}
+        self.files: dict[str, Path] = {}  # an own lesson's data, by path from its notebook
 
     @property
     def file_stem(self) -> str:
