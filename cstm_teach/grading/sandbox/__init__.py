@@ -1,7 +1,5 @@
 """Run a student's notebook in a process of its own, and collect its answers as plain data.
 
-Reading the code      cells, syntax, statements, selecting
-Deciding what counts  sitting, rounds, answers
-Managing processes    pool, steps, workers, channel, bubblewrap, environment
-In those processes    server, student, stand_ins
+Start at `notebook_marking`. `code/` reads a notebook without running it, `process/` confines it,
+and the modules here decide what to run and which answers count.
 """

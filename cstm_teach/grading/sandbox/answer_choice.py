@@ -19,7 +19,7 @@ class Answer(NamedTuple):
     in_place: bool  # given before the notebook moved on to another exercise
 
 
-class Answers:
+class BestAnswers:
     """The best answer so far to each exercise."""
 
     def __init__(self, plan: LessonPlan) -> None:
@@ -48,7 +48,7 @@ class Answers:
             self._settled.add(name)
 
     def offer_values(self, name: str, seen: list[Answer]) -> None:
-        """Take what one round saw. The first real answer stays, unless a number earns more."""
+        """Take what one pass saw. The first real answer stays, unless a number earns more."""
         for answer in self._that_count(name, seen):
             held = self.best.get(name)
             if held is None or not _is_real(held):

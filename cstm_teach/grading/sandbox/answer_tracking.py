@@ -7,17 +7,21 @@ from collections.abc import Set
 from cstm_teach.checks.diagnosis import is_from_unfinished
 from cstm_teach.checks.observations import Observation, failure
 from cstm_teach.checks.plain_data import encode
-from cstm_teach.grading.sandbox.answer_choice import Answer, Answers
+from cstm_teach.grading.sandbox.answer_choice import Answer, BestAnswers
 from cstm_teach.grading.sandbox.code.statements import Error, Statement
-from cstm_teach.grading.sandbox.process_requests import Steps
+from cstm_teach.grading.sandbox.process_requests import ProcessRequests
 
 
-class Round:
+class NotebookPass:
     def __init__(
-        self, statements: list[Statement], steps: Steps, answers: Answers, exercises: Set[str]
+        self,
+        statements: list[Statement],
+        process: ProcessRequests,
+        answers: BestAnswers,
+        exercises: Set[str],
     ) -> None:
         self._statements = statements
-        self._steps = steps
+        self._process = process
         self._answers = answers
         self._exercises = exercises
         self._values: dict[str, list[Answer]] = defaultdict(list)
@@ -47,7 +51,7 @@ class Round:
 
     def _run(self, i: int) -> None:
         statement = self._statements[i]
-        error = self._steps.run(i)
+        error = self._process.run(i)
         if error:
             self.errors[i] = error
             if error["type"] == "NameError":
@@ -66,7 +70,7 @@ class Round:
             if error:
                 self._offer(name, i, _accident(statement, error))
             elif not self._answers.is_settled(name):
-                self._offer(name, i, self._steps.look(name, i))
+                self._offer(name, i, self._process.look(name, i))
 
     def _check(self, name: str, i: int) -> None:
         check = self._statements[i]
@@ -74,7 +78,7 @@ class Round:
         if self._answers.is_settled(name):
             return
         place = self._given[name][-1] if check.reads == {name} and name in self._given else i
-        if observation := self._steps.look(name, place, expression=check.code):
+        if observation := self._process.look(name, place, expression=check.code):
             self._offer(name, place, observation, checked=True)
         else:
             self._notice_order(check.reads, i)
@@ -84,10 +88,10 @@ class Round:
         if self._answers.is_function(name):
             for i in places:
                 if not self._answers.is_settled(name):
-                    self._offer(name, i, self._steps.look_again(name, i))
+                    self._offer(name, i, self._process.look_again(name, i))
         elif name not in self._taken_over:
             self._left_behind.add(name)
-            self._offer(name, places[-1], self._steps.look(name, places[-1]))
+            self._offer(name, places[-1], self._process.look(name, places[-1]))
 
     def _offer(self, name: str, i: int, observation: Observation, checked: bool = False) -> None:
         if not observation:

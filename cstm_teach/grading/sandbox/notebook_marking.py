@@ -10,8 +10,9 @@ from typing import Self
 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.verdicts import Verdict
-from cstm_teach.grading.sandbox.notebook_run import Sitting
-from cstm_teach.grading.sandbox.process.pool import Isolation, Pool
+from cstm_teach.grading.sandbox.attached_files import Files, within_limits
+from cstm_teach.grading.sandbox.notebook_run import NotebookRun
+from cstm_teach.grading.sandbox.process.pool import Isolation, ProcessPool
 from cstm_teach.grading.submissions.notebook_file import Notebook, Unreadable, code_cells
 
 MEMORY_LIMIT = 2 * 2**30
@@ -27,11 +28,17 @@ class GraderFault(Unreadable):
 
 @dataclass(frozen=True)
 class Marked:
-    """A verdict for each exercise, the cell that answered it, and what went wrong on the way."""
+    """A verdict for each exercise, the cell that answered it, and what went wrong on the way.
+
+    `flags` are reasons for the instructor to look at this notebook. `saved_points` is the score
+    that its stored outputs show, if they show one. Neither changes a mark.
+    """
 
     verdicts: list[Verdict]
     code: dict[str, str]
     notes: list[str]
+    flags: tuple[str, ...] = ()
+    saved_points: float | None = None
 
 
 class Marker:
@@ -49,7 +56,7 @@ class Marker:
         memory: int = MEMORY_LIMIT,
     ) -> None:
         self._timeout = timeout
-        self._pool = Pool(jobs or os.cpu_count() or 1, isolate, memory)
+        self._pool = ProcessPool(jobs or os.cpu_count() or 1, isolate, memory)
 
     def __enter__(self) -> Self:
         return self
@@ -62,14 +69,16 @@ class Marker:
         """What is and is not isolated, in words for the instructor."""
         return self._pool.description
 
-    def mark(self, notebook: Notebook, plan: LessonPlan) -> Marked:
-        """Run the notebook and judge its answers. Raises only `GraderFault`."""
-        return self.mark_cells(code_cells(notebook), plan)
+    def mark(self, notebook: Notebook, plan: LessonPlan, files: Files | None = None) -> Marked:
+        """Run the notebook beside `files`, and judge its answers. Raises only `GraderFault`."""
+        return self.mark_cells(code_cells(notebook), plan, files)
 
-    def mark_cells(self, cells: list[str], plan: LessonPlan) -> Marked:
+    def mark_cells(self, cells: list[str], plan: LessonPlan, files: Files | None = None) -> Marked:
         try:
-            sitting = Sitting(cells, plan, self._pool, self._timeout)
-            verdicts, code = sitting.mark()
+            attached, _ = within_limits(files or {}, cells)
+            contents = {name: path.read_bytes() for name, path in attached.items()}
+            run = NotebookRun(cells, plan, self._pool, self._timeout, contents)
+            verdicts, code = run.mark()
         except Exception as error:
             raise GraderFault(error) from error
-        return Marked(verdicts, code, sitting.notes)
+        return Marked(verdicts, code, run.notes)

@@ -4,33 +4,41 @@ from collections.abc import Set
 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.verdicts import Verdict
-from cstm_teach.grading.sandbox.answer_choice import Answers
-from cstm_teach.grading.sandbox.answer_tracking import Round, describe, is_waiting
-from cstm_teach.grading.sandbox.code.needed_statements import Selector
+from cstm_teach.grading.sandbox.answer_choice import BestAnswers
+from cstm_teach.grading.sandbox.answer_tracking import NotebookPass, describe, is_waiting
+from cstm_teach.grading.sandbox.attached_files import with_paths_mended
+from cstm_teach.grading.sandbox.code.needed_statements import NeededStatements
 from cstm_teach.grading.sandbox.code.statements import Error, read_statements
-from cstm_teach.grading.sandbox.process.channel import Lost
-from cstm_teach.grading.sandbox.process.pool import Pool
-from cstm_teach.grading.sandbox.process_requests import Steps
+from cstm_teach.grading.sandbox.process.channel import ProcessLost
+from cstm_teach.grading.sandbox.process.pool import ProcessPool
+from cstm_teach.grading.sandbox.process_requests import ProcessRequests
 
-MAX_ROUNDS = 12
+MAX_PASSES = 12
 MAX_NOTES = 20
 
 
-class Sitting:
-    def __init__(self, cells: list[str], plan: LessonPlan, pool: Pool, timeout: float) -> None:
+class NotebookRun:
+    def __init__(
+        self,
+        cells: list[str],
+        plan: LessonPlan,
+        pool: ProcessPool,
+        timeout: float,
+        files: dict[str, bytes],
+    ) -> None:
         self._cells = cells
         self._pool = pool
         self._requests = plan.requests()
-        self._statements = read_statements(cells)
-        self._steps = Steps(self._statements, self._requests, timeout)
-        self._answers = Answers(plan)
+        self._statements = read_statements(with_paths_mended(cells, list(files)))
+        self._process = ProcessRequests(self._statements, self._requests, timeout, files)
+        self._answers = BestAnswers(plan)
         self._errors: dict[int, Error] = {
             i: s.error for i, s in enumerate(self._statements) if s.error
         }
 
     def mark(self) -> tuple[list[Verdict], dict[str, str]]:
         """The verdicts, and the cell in which each exercise was answered."""
-        selector = Selector(self._statements)
+        selector = NeededStatements(self._statements)
         exercises = self._requests.keys()
         narrow = selector.narrow(exercises)
         self._attempt(exercises, narrow)
@@ -57,19 +65,19 @@ class Sitting:
         while positions:
             try:
                 with self._pool.process() as channel:
-                    self._steps.begin(channel)
-                    return self._go_round(exercises, positions)
-            except Lost:
+                    self._process.begin(channel)
+                    return self._make_passes(exercises, positions)
+            except ProcessLost:
                 continue
 
-    def _go_round(self, exercises: Set[str], positions: list[int]) -> None:
+    def _make_passes(self, exercises: Set[str], positions: list[int]) -> None:
         """Students run cells in any order, so what a cell needs may be further down.
 
-        A second round finds it. Each further round mends one more link of a chain.
+        A second pass finds it. Each further pass mends one more link of a chain.
         """
         previous, out_of_order = None, False
-        for number in range(MAX_ROUNDS):
-            current = Round(self._statements, self._steps, self._answers, exercises)
+        for number in range(MAX_PASSES):
+            current = NotebookPass(self._statements, self._process, self._answers, exercises)
             current.go_through(positions)
             if number == 0 or out_of_order:
                 self._errors = {i: e for i, e in self._errors.items() if i not in positions}

@@ -8,7 +8,12 @@ import cloudpickle
 
 from cstm_teach.checks.observations import Observation, Request, failure
 from cstm_teach.grading.sandbox.code.statements import Error, Statement
-from cstm_teach.grading.sandbox.process.channel import Channel, Crashed, Lost, Overran
+from cstm_teach.grading.sandbox.process.channel import (
+    Channel,
+    ProcessCrashed,
+    ProcessLost,
+    ProcessOverran,
+)
 from cstm_teach.grading.sandbox.process.environment import SECRET_PACKAGES, SLOW_IMPORTS
 
 # One notebook must not hold up a class: after this many stops a new step gets a tenth of the
@@ -20,13 +25,18 @@ SLOWEST_IMPORT = 20  # seconds, on a busy machine
 _PICKLER = threading.Lock()
 
 
-class Steps:
+class ProcessRequests:
     def __init__(
-        self, statements: list[Statement], requests: dict[str, Request], timeout: float
+        self,
+        statements: list[Statement],
+        requests: dict[str, Request],
+        timeout: float,
+        files: dict[str, bytes],
     ) -> None:
         self._statements = statements
         self._inputs = _pack(requests)
         self._timeout = timeout
+        self._files = files
         self._imports: tuple[str, ...] = ()
         self._stopped: dict[tuple[str, int], dict[str, Any]] = {}
         self._proven: set[tuple[str, int]] = set()  # these have run to their end before
@@ -34,7 +44,7 @@ class Steps:
 
     def begin(self, channel: Channel) -> None:
         self._channel = channel
-        channel.begin(self._inputs, self._imports)
+        channel.begin(self._inputs, self._imports, self._files)
 
     def run(self, i: int) -> Error | None:
         """Run a statement, and return its error if it has one."""
@@ -67,12 +77,15 @@ class Steps:
             seconds = min(seconds, max(1, seconds / 10))
         try:
             reply = self._channel.ask(command, seconds)
-        except Lost as lost:
-            if isinstance(lost, Overran) and seconds < SLOWEST_IMPORT:
+        except ProcessLost as lost:
+            if isinstance(lost, ProcessOverran) and seconds < SLOWEST_IMPORT:
                 self._excuse_imports()
             # A crash may be the machine's doing, so it counts only when it happens again.
-            if step in self._crashed or not isinstance(lost, Crashed):
-                self._stopped[step] = {"stopped": str(lost), "timed_out": isinstance(lost, Overran)}
+            if step in self._crashed or not isinstance(lost, ProcessCrashed):
+                self._stopped[step] = {
+                    "stopped": str(lost),
+                    "timed_out": isinstance(lost, ProcessOverran),
+                }
             self._crashed.add(step)
             raise
         if reply.get("importing"):
@@ -86,7 +99,7 @@ class Steps:
         """Loading a library is not the student's time: start again, once, with them all loaded."""
         if not self._imports:
             self._imports = SLOW_IMPORTS
-            raise Lost("was importing")
+            raise ProcessLost("was importing")
 
 
 def _observation(reply: dict[str, Any]) -> Observation:

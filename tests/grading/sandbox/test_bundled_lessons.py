@@ -4,7 +4,7 @@ import pytest
 
 from cstm_teach.course.catalogue import bundled_plans
 from cstm_teach.files.locations import notebooks_folder, solutions_folder
-from cstm_teach.grading.sandbox.code.needed_statements import Selector
+from cstm_teach.grading.sandbox.code.needed_statements import NeededStatements
 from cstm_teach.grading.sandbox.code.statements import read_statements
 from cstm_teach.grading.submissions.notebook_file import code_cells, read_notebook
 from cstm_teach.grading.submissions.which_lesson import recognise
@@ -42,5 +42,5 @@ def test_the_solution_needs_neither_its_checks_nor_its_order(marker, plan, order
 
 def test_no_explorer_runs(plan):
     statements = read_statements(code_cells(read(solutions_folder(), plan)))
-    chosen = Selector(statements).narrow(plan.exercises.keys())
+    chosen = NeededStatements(statements).narrow(plan.exercises.keys())
     assert not any("explore" in statements[i].calls for i in chosen)

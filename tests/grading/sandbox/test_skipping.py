@@ -2,7 +2,7 @@
 
 import pytest
 
-from cstm_teach.grading.sandbox.code.needed_statements import Selector
+from cstm_teach.grading.sandbox.code.needed_statements import NeededStatements
 from cstm_teach.grading.sandbox.code.statements import read_statements
 from tests.grading.sandbox.small_lesson import ALL, cells, right
 
@@ -19,22 +19,22 @@ TIMING = "import timeit\nseconds = timeit.timeit(lambda: next_state(m0, P))"
 
 def cells_run(sources, choose):
     statements = read_statements(sources)
-    return {sources[statements[i].cell - 1] for i in choose(Selector(statements), ALL)}
+    return {sources[statements[i].cell - 1] for i in choose(NeededStatements(statements), ALL)}
 
 
 def test_no_demonstration_runs():
     sources = cells(why=[*DEMONSTRATIONS, TIMING, 'why = "b"'])
-    assert cells_run(sources, Selector.narrow) == set(cells(open=None, score=None))
+    assert cells_run(sources, NeededStatements.narrow) == set(cells(open=None, score=None))
 
 
 def test_the_second_look_runs_all_but_the_drawing():
-    ran = cells_run(cells(why=[*DEMONSTRATIONS, TIMING, 'why = "b"']), Selector.wide)
+    ran = cells_run(cells(why=[*DEMONSTRATIONS, TIMING, 'why = "b"']), NeededStatements.wide)
     assert TIMING in ran
     assert ran.isdisjoint(DEMONSTRATIONS)
 
 
 def test_only_an_answer_that_uses_shared_data_is_in_doubt():
-    selector = Selector(read_statements(cells(after_two=[TIMING, "after_two = m0 @ P"])))
+    selector = NeededStatements(read_statements(cells(after_two=[TIMING, "after_two = m0 @ P"])))
     ran = selector.narrow(ALL)
     assert {name for name in ALL if selector.could_differ(name, ran)} == {"after_two", "total_cost"}
 

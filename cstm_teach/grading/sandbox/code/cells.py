@@ -15,7 +15,7 @@ _LONGEST_STATEMENT = 20  # in blocks: the lines of a matrix or a docstring may s
 PARSE_ERRORS = (SyntaxError, ValueError, RecursionError, MemoryError)
 
 
-class Broken(NamedTuple):
+class BrokenLines(NamedTuple):
     """Lines that are not Python."""
 
     source: str
@@ -23,7 +23,7 @@ class Broken(NamedTuple):
     error: Exception
 
 
-def parse_cell(source: str) -> tuple[str, list[ast.stmt | Broken]]:
+def parse_cell(source: str) -> tuple[str, list[ast.stmt | BrokenLines]]:
     """The cell as plain Python, and its top-level statements."""
     try:
         return source, list(ast.parse(source).body)
@@ -46,12 +46,12 @@ def _without_magics(source: str) -> str:
         return source
 
 
-def _salvage(source: str) -> list[ast.stmt | Broken]:
+def _salvage(source: str) -> list[ast.stmt | BrokenLines]:
     """Parse block by block, so that one slip does not cost the other answers in its cell."""
     lines = source.split("\n")
     starts = [i for i, line in enumerate(lines) if i == 0 or _NEW_BLOCK.match(line)]
     edges = [*starts[:_MAX_BLOCKS], len(lines)]
-    parts: list[ast.stmt | Broken] = []
+    parts: list[ast.stmt | BrokenLines] = []
     while len(edges) > 1:
         start, errors = edges[0], []
         for used, end in enumerate(edges[1 : _LONGEST_STATEMENT + 1], start=1):
@@ -64,6 +64,6 @@ def _salvage(source: str) -> list[ast.stmt | Broken]:
                 break
         else:
             line = getattr(errors[0], "lineno", None) or start + 1
-            parts.append(Broken("\n".join(lines[start : edges[1]]), line, errors[0]))
+            parts.append(BrokenLines("\n".join(lines[start : edges[1]]), line, errors[0]))
             del edges[0]
     return parts

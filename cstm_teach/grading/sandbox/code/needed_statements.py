@@ -12,7 +12,7 @@ from cstm_teach.grading.sandbox.code.statements import Statement
 from cstm_teach.grading.sandbox.code.syntax import ANY_NAME, OUTSIDE
 
 
-class Selector:
+class NeededStatements:
     def __init__(self, statements: list[Statement]) -> None:
         self._statements = statements
         self._read_on_call: dict[str, set[str]] = defaultdict(set)

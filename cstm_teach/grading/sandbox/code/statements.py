@@ -17,7 +17,7 @@ from types import CodeType
 from typing import Any
 
 from cstm_teach.grading.sandbox.code import syntax
-from cstm_teach.grading.sandbox.code.cells import PARSE_ERRORS, Broken, parse_cell
+from cstm_teach.grading.sandbox.code.cells import PARSE_ERRORS, BrokenLines, parse_cell
 
 Names = frozenset[str]
 Error = dict[str, Any]  # its type, message and line; the type is empty if the code was stopped
@@ -72,7 +72,7 @@ def _read_cell(cell: str) -> list[Statement]:
         blank = Statement(filename=f"<cell {zlib.crc32(source.encode()):x}>", source=source)
         statements = []
         for part in parts:
-            if isinstance(part, Broken):
+            if isinstance(part, BrokenLines):
                 statements.append(_broken(blank, part))
                 continue
             try:
@@ -82,11 +82,11 @@ def _read_cell(cell: str) -> list[Statement]:
             except PARSE_ERRORS as error:  # such as a `return` outside its function
                 text = ast.get_source_segment(source, part) or ""
                 line = getattr(error, "lineno", None) or part.lineno
-                statements.append(_broken(blank, Broken(text, line, error)))
+                statements.append(_broken(blank, BrokenLines(text, line, error)))
         return statements
 
 
-def _broken(blank: Statement, part: Broken) -> Statement:
+def _broken(blank: Statement, part: BrokenLines) -> Statement:
     names = frozenset(function or value for function, value in _DEFINED.findall(part.source))
     error = {
         "type": type(part.error).__name__,

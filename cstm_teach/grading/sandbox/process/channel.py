@@ -18,15 +18,15 @@ STARTING_SECONDS = 180
 _WATCH_EVERY = 0.1
 
 
-class Lost(Exception):
+class ProcessLost(Exception):
     """The process died or must be killed. The message completes a sentence about the code."""
 
 
-class Crashed(Lost):
+class ProcessCrashed(ProcessLost):
     """The process died without a word."""
 
 
-class Overran(Lost):
+class ProcessOverran(ProcessLost):
     """The process did not stop when its time was up."""
 
 
@@ -43,11 +43,11 @@ class Channel:
         # A pipe can block for ever in either direction, and only a thread can wait portably.
         threading.Thread(target=self._relay, args=(commands, replies), daemon=True).start()
 
-    def begin(self, inputs: bytes, imports: tuple[str, ...]) -> None:
+    def begin(self, inputs: bytes, imports: tuple[str, ...], files: dict[str, bytes]) -> None:
         """No student code has run yet, so a failure here is the grader's own."""
         try:
-            reply = self.ask(("begin", inputs, imports), STARTING_SECONDS)
-        except Lost as lost:
+            reply = self.ask(("begin", inputs, imports, files), STARTING_SECONDS)
+        except ProcessLost as lost:
             raise RuntimeError(f"the process for running notebooks {lost} on starting") from None
         if reply:
             raise RuntimeError(f"the exercises' inputs could not be loaded: {reply}")
@@ -56,17 +56,17 @@ class Channel:
         self._outbox.put(pickle.dumps((seconds, *command)))
         line = self._wait(seconds)
         if not line:
-            raise Crashed("crashed Python")
+            raise ProcessCrashed("crashed Python")
         if line == OUT_OF_MEMORY:
-            raise Lost("ran out of memory")
+            raise ProcessLost("ran out of memory")
         if len(line) > MAX_REPLY:
-            raise Lost("gave a result that is too large")
+            raise ProcessLost("gave a result that is too large")
         with suppress(ValueError, RecursionError):
             match json.loads(line):
                 case [dict(reply), list(loaded)]:
                     self.loaded = {name for name in loaded if isinstance(name, str)}
                     return reply
-        raise Lost("interfered with the grader")
+        raise ProcessLost("interfered with the grader")
 
     def close(self) -> None:
         self._outbox.put(None)
@@ -77,8 +77,8 @@ class Channel:
             with suppress(Empty):
                 return self._inbox.get(timeout=_WATCH_EVERY)
             if excess := self._excess():
-                raise Lost(excess)
-        raise Overran(too_slow(seconds))
+                raise ProcessLost(excess)
+        raise ProcessOverran(too_slow(seconds))
 
     def _relay(self, commands: IO[bytes], replies: IO[bytes]) -> None:
         with suppress(OSError), replies, commands:

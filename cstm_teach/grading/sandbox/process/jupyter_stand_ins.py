@@ -16,7 +16,7 @@ import cstm_teach
 from cstm_teach.grading.sandbox.code.syntax import INERT
 
 
-class Inert:
+class DoesNothing:
     """Stands in for the lesson and for IPython: every call succeeds, and does nothing."""
 
     def __call__(self, *_arguments: Any, **_named: Any) -> Self:
@@ -30,7 +30,7 @@ class Inert:
 
 def install(secrets: list[str]) -> dict[str, Any]:
     """Prepare this process, and return the notebook's first variables."""
-    inert = Inert()
+    inert = DoesNothing()
     vars(cstm_teach).update(open_lesson=inert, open_problem=inert)
     vars(builtins)["input"] = _refuse_input
     warnings.simplefilter("ignore")

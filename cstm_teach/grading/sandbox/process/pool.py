@@ -30,7 +30,7 @@ def best_isolation() -> Isolation:
     return "bubblewrap" if bubblewrap.command() else "fork"
 
 
-class Pool:
+class ProcessPool:
     def __init__(self, jobs: int, isolation: Isolation | None, memory: int) -> None:
         self._isolation = isolation or best_isolation()
         if self._isolation == "bubblewrap" and not bubblewrap.command():

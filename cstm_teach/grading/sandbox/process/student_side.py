@@ -14,6 +14,7 @@ import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import IO, Any
 
 from cstm_teach.checks.observations import Observation, Request, failure, observe
@@ -46,14 +47,14 @@ def import_all(names: Iterable[str]) -> None:
 
 def serve(commands: IO[bytes], replies: IO[bytes], memory: int, secrets: list[str]) -> None:
     _limit_resources(memory)
-    desk, own_id = Desk(secrets), os.getpid()
+    kernel, own_id = StudentKernel(secrets), os.getpid()
     while True:
         seconds, action, *arguments = pickle.load(commands)
         # The grader kills code that overruns. This is for when the grader has itself been killed.
         faulthandler.dump_traceback_later(seconds + 5 * environment.GRACE, exit=True, file=2)
         modules = len(sys.modules)
         try:
-            reply = getattr(desk, action)(seconds, *arguments)
+            reply = getattr(kernel, action)(seconds, *arguments)
         except MemoryError:
             os.write(replies.fileno(), environment.OUT_OF_MEMORY)
             return
@@ -70,7 +71,7 @@ def serve(commands: IO[bytes], replies: IO[bytes], memory: int, secrets: list[st
         replies.flush()
 
 
-class Desk:
+class StudentKernel:
     """The notebook's variables, and the commands that act on them."""
 
     def __init__(self, secrets: list[str]) -> None:
@@ -78,12 +79,15 @@ class Desk:
         self._kept: dict[tuple[str, int], Any] = {}
         self._spent: dict[Iterator[Any], Observation] = {}
 
-    def begin(self, _seconds: float, inputs: bytes, imports: tuple[str, ...]) -> dict[str, Any]:
+    def begin(
+        self, _seconds: float, inputs: bytes, imports: tuple[str, ...], files: dict[str, bytes]
+    ) -> dict[str, Any]:
         import_all(imports)
         try:
             self._requests: dict[str, Request] = pickle.loads(inputs)
         except Exception as error:
             return {"fault": repr(error)}
+        _unpack(files)
         self._variables = jupyter_stand_ins.install(self._secrets)
         return {}
 
@@ -128,6 +132,20 @@ class Desk:
         if "failure" in observation:
             return _out_of_time(seconds, ".\nLook for a loop that never ends")
         return observation
+
+
+def _unpack(files: dict[str, bytes]) -> None:
+    """Move into a folder that holds the attached files, and import from it as IPython does."""
+    depth = max((name.count("../") for name in files), default=0)
+    folder = Path(*["work"] * (depth + 1))  # not the scratch folder itself, which is also home
+    folder.mkdir(parents=True)
+    os.chdir(folder)
+    for name, data in files.items():
+        with suppress(OSError):  # a name that this system does not allow
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            Path(name).write_bytes(data)
+    libraries = [i for i, path in enumerate(sys.path) if path.endswith("-packages")]
+    sys.path.insert(min(libraries, default=0), "")
 
 
 def _out_of_time(seconds: float, advice: str = "") -> dict[str, Any]:
