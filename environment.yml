@@ -8,11 +8,11 @@ channels:
 dependencies:
   - python>=3.11
   - cloudpickle>=3
-  - ipykernel>=6.29
-  - ipython>=8.20
-  - ipywidgets>=8.1
+  - ipykernel>=6.17.1
+  - ipython>=7.34
+  - ipywidgets>=7.7.1
   - jinja2>=3.1
-  - jupyter_client>=8.6
+  - jupyter_client>=7.4.9
   - jupyter_server>=2.14
   - jupyterlab>=4.2
   - markupsafe>=2.1
@@ -23,12 +23,12 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2.2
   - pillow>=10
-  - psutil>=5.9
+  - psutil>=5.9.5
   - python-calamine>=0.4
   - pyzmq>=26
   - rich>=13.7
   - scipy>=1.13
-  - typer>=0.15
+  - typer>=0.19
   # For `pytest --nbval solutions`. The whole test suite needs `pip install -e ".[test]"`.
   - nbval>=0.11
   - pytest>=8.2
