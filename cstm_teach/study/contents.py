@@ -14,6 +14,7 @@ _PAGE = """\
 
 Build the Markov models of health economics yourself, one small step at a time.
 Click a lesson to open it. If Python is new to you, begin with the first.
+A lesson of over 90 minutes comes in two sittings, and says where to stop and what you can skip.
 
 | | Lesson | Minutes | Exercises | |
 |--:|:--|--:|--:|:--|
@@ -27,6 +28,7 @@ Click a lesson to open it. If Python is new to you, begin with the first.
 - The check under each exercise says whether you are right and, if not, what went wrong.
 - Stuck? Run `lesson.hint("name")` with the exercise's name. Each run tells you a little more.
 - Coming back to a lesson? Choose **Run ▸ Run All Cells** first.
+- Each lesson ends with two buttons: one for a fresh practice problem, and one for your scores.
 - To finish, save your notebook, then press **Ctrl+C** in the terminal where you started.
 
 Starting again never overwrites your work. For a clean copy of a lesson, rename yours first.
@@ -54,7 +56,8 @@ def write_contents(folder: Path) -> Path:
 def _page(folder: Path) -> str:
     plans = {plan.file_stem: plan for plan in bundled_plans().values()}
     notebooks = notebooks_in(notebooks_folder())
-    rows = [_row(plans[path.stem], folder) for path in notebooks if path.stem in plans]
+    stems = {path.stem for path in notebooks}
+    rows = [_row(plan, folder) for stem, plan in plans.items() if stem in stems]
     extras = [
         f"[{_title(path)}]({quote(path.name)})" for path in notebooks if path.stem not in plans
     ]
@@ -67,7 +70,8 @@ def _page(folder: Path) -> str:
 def _row(plan: LessonPlan, folder: Path) -> str:
     name = f"{plan.file_stem}.ipynb"
     solution = f"[solution](solutions/{name})" if (folder / "solutions" / name).exists() else ""
-    cells = [f"{plan.number:02d}", f"[{plan.title}]({name})", plan.minutes, len(plan.exercises)]
+    place = "Project" if plan.number is None else f"{plan.number:02d}"
+    cells = [place, f"[{plan.title}]({name})", plan.minutes, len(plan.exercises)]
     return f"| {' | '.join(map(str, cells))} | {solution} |"
 
 

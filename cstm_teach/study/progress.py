@@ -55,11 +55,43 @@ class Work:
 Best = dict[str, tuple[Path, Score]]  # by lesson
 
 
+@dataclass(frozen=True)
+class Row:
+    plan: LessonPlan
+    path: Path | None
+    points: str
+    state: str
+
+
+@dataclass(frozen=True)
+class Progress:
+    rows: list[Row]
+    total: str
+    problems: list[str]  # notebooks that could not be scored
+    next_step: list[str]
+
+
 def show_progress(folder: Path | None) -> None:
-    work = work_folder(folder)
+    with Console(stderr=True).status("Running your saved notebooks"):
+        progress = measure_progress(work_folder(folder), practise=command("practice"))
+    table = Table(box=None, pad_edge=False, show_footer=True)
+    table.add_column("Lesson", "Total", overflow="fold")
+    table.add_column("Points", progress.total, justify="right", no_wrap=True)
+    table.add_column("", no_wrap=True)
+    for row in progress.rows:
+        style = "green" if row.state == "done" else None
+        table.add_row(row.plan.file_stem, row.points, row.state, style=style)
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(table)
+    for line in [*progress.problems, "", *progress.next_step]:
+        printable = line.encode(console.encoding, "replace").decode(console.encoding)
+        console.print(printable, soft_wrap=True)
+
+
+def measure_progress(work: Path, *, practise: str) -> Progress:
+    """Score the best copy of each lesson. `practise` is what to run for a fresh problem."""
     if not notebooks_in(work):
         raise UserError(f"There are no notebooks in {work}. Start the course, or name your folder.")
-    console = Console(markup=False, highlight=False, emoji=False)
     plans = bundled_plans()
     found, problems = _find_work(work, plans)
     scores = _scores(found, work / CACHE_NAME, problems)
@@ -71,10 +103,23 @@ def show_progress(folder: Path | None) -> None:
                 best[item.plan.name] = item.path, score
     present = {item.plan.name for item in found}
     present |= {name for name, plan in plans.items() if (work / f"{plan.file_stem}.ipynb").exists()}
-    console.print(_table(plans, best, present))
-    for line in [*problems, "", *_next_step(plans, best, present)]:
-        printable = line.encode(console.encoding, "replace").decode(console.encoding)
-        console.print(printable, soft_wrap=True)
+    points = sum(score.points for _, score in best.values())
+    finished = [f"You have finished the course. For a fresh problem, run: {practise}"]
+    return Progress(
+        rows=[_row(plan, best, present) for plan in plans.values()],
+        total=f"{points:g} / {sum(map(_possible, plans.values())):g}",
+        problems=problems,
+        next_step=_next_step(plans, best, present) or finished,
+    )
+
+
+def _scored(plan: LessonPlan) -> list[str]:
+    """A person marks the written answers, so they neither count here nor hold anyone up."""
+    return [name for name, exercise in plan.exercises.items() if exercise.kind != "written"]
+
+
+def _possible(plan: LessonPlan) -> float:
+    return sum(plan.exercises[name].points for name in _scored(plan))
 
 
 def _find_work(folder: Path, plans: dict[str, LessonPlan]) -> tuple[list[Work], list[str]]:
@@ -98,7 +143,7 @@ def _scores(found: list[Work], cache: Path, problems: list[str]) -> dict[str, Sc
     scores = {item.key: known[item.key] for item in found if item.key in known}
     for item in found:
         if item.key not in scores and _is_untouched(item):
-            scores[item.key] = Score(0, list(item.plan.exercises), "", started=False)
+            scores[item.key] = Score(0, _scored(item.plan), "", started=False)
     waiting = [item for item in found if item.key not in scores]
     if waiting:
         scores |= _mark(waiting, problems)
@@ -116,7 +161,6 @@ def _mark(waiting: list[Work], problems: list[str]) -> dict[str, Score]:
     with (
         ThreadPoolExecutor(jobs) as threads,
         Marker(timeout=SECONDS_PER_CELL, jobs=jobs) as marker,
-        Console(stderr=True).status("Running your saved notebooks"),
     ):
         for item, task in [(item, threads.submit(_score, item, marker)) for item in waiting]:
             try:
@@ -128,7 +172,8 @@ def _mark(waiting: list[Work], problems: list[str]) -> dict[str, Score]:
 
 def _score(item: Work, marker: Marker) -> Score:
     verdicts = marker.mark_cells(item.cells, item.plan).verdicts
-    missed = [verdict for verdict in verdicts if not verdict.passed]
+    scored = _scored(item.plan)
+    missed = [verdict for verdict in verdicts if verdict.exercise in scored and not verdict.passed]
     first_is_wrong = bool(missed) and missed[0].status == "wrong"
     return Score(
         points=sum(verdict.points for verdict in verdicts),
@@ -140,7 +185,9 @@ def _score(item: Work, marker: Marker) -> Score:
 
 def _is_untouched(item: Work) -> bool:
     original = notebooks_folder() / f"{item.plan.file_stem}.ipynb"
-    return original.exists() and item.cells == code_cells(read_notebook(original.read_bytes()))
+    if not original.exists() or original.samefile(item.path):  # or it would match itself
+        return False
+    return item.cells == code_cells(read_notebook(original.read_bytes()))
 
 
 def _course_stamp() -> str:
@@ -156,28 +203,14 @@ def _read_cache(path: Path, course: str) -> dict[str, Score]:
     return {}
 
 
-def _table(plans: dict[str, LessonPlan], best: Best, present: set[str]) -> Table:
-    points = sum(score.points for _, score in best.values())
-    possible = sum(plan.max_points for plan in plans.values())
-    table = Table(box=None, pad_edge=False, show_footer=True)
-    table.add_column("Lesson", "Total", overflow="fold")
-    table.add_column("Points", f"{points:g} / {possible:g}", justify="right", no_wrap=True)
-    table.add_column("", no_wrap=True)
-    for plan in plans.values():
-        if plan.name in best:
-            score = best[plan.name][1]
-            state = f"{len(score.to_do)} to do" if score.to_do else "done"
-            row = (
-                f"{score.points:g} / {plan.max_points:g}",
-                state if score.started else "not started",
-            )
-        else:
-            row = (
-                f"- / {plan.max_points:g}",
-                "not scored" if plan.name in present else "no notebook",
-            )
-        table.add_row(plan.file_stem, *row, style="green" if row[1] == "done" else None)
-    return table
+def _row(plan: LessonPlan, best: Best, present: set[str]) -> Row:
+    if plan.name not in best:
+        state = "not scored" if plan.name in present else "no notebook"
+        return Row(plan, None, f"- / {_possible(plan):g}", state)
+    path, score = best[plan.name]
+    state = f"{len(score.to_do)} to do" if score.to_do else "done"
+    points = f"{score.points:g} / {_possible(plan):g}"
+    return Row(plan, path, points, state if score.started else "not started")
 
 
 def _next_step(plans: dict[str, LessonPlan], best: Best, present: set[str]) -> list[str]:
@@ -199,4 +232,4 @@ def _next_step(plans: dict[str, LessonPlan], best: Best, present: set[str]) -> l
         if plan not in begun:
             name = best[plan.name][0].name
             return [f"Next: open {name} ({plan.title}, about {plan.minutes} minutes).", _SAVE]
-    return [f"You have finished the course. For a fresh problem, run: {command('practice')}"]
+    return []
