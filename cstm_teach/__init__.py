@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from cstm_teach.checks.plan import LessonPlan
     from cstm_teach.course.session import open_lesson
     from cstm_teach.problems.session import open_problem
+    from cstm_teach.study.in_notebook import practice, progress, study_buttons
 
 __all__ = [
     # Models
@@ -67,7 +68,7 @@ __all__ = [
     "acceptability_frontier", "discounted_population", "evpi", "evppi", "expected_loss", "psa",
     "sample",
     # The course
-    "LessonPlan", "open_lesson", "open_problem",
+    "LessonPlan", "open_lesson", "open_problem", "practice", "progress", "study_buttons",
 ]  # fmt: skip
 
 # Loaded on first use, so that a model needs none of the course.
@@ -75,6 +76,7 @@ _COURSE = {
     "LessonPlan": "checks.plan",
     "open_lesson": "course.session",
     "open_problem": "problems.session",
+    **dict.fromkeys(("practice", "progress", "study_buttons"), "study.in_notebook"),
 }
 
 
