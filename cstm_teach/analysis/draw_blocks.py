@@ -15,6 +15,7 @@ import pandas as pd
 from cstm_teach.analysis.invalid_draws import Faults, model_faults, refused_draws, rows_of
 from cstm_teach.analysis.strategies import Strategies, unchecked_models
 from cstm_teach.engine import Model, ModelError
+from cstm_teach.engine.faults import warnings_at_most_once
 from cstm_teach.engine.inputs import suggestion
 from cstm_teach.engine.layout import ARRAYS_ARE_DRAWS
 from cstm_teach.engine.time_functions import advice_on_arrays
@@ -52,14 +53,15 @@ def blocks_of_models(strategies: Strategies, draws: pd.DataFrame) -> Iterator[Bl
     columns = {name: column.to_numpy() for name, column in draws.items()}
     fixed = {name: x[:1].item() for name, x in columns.items() if _is_fixed(x)}
 
-    def build(first: int, size: int) -> Block:
+    def build(first: int, size: int, may_warn: bool = False) -> Block:
         stop = min(first + size, len(draws))
         rows, refusals = np.arange(first, stop), []
         models: dict[str, Model] = {}
         while rows.size and not models:
             p = {name: fixed[name] if name in fixed else x[rows] for name, x in columns.items()}
             try:
-                models = _build(strategies, _Parameters(p), rows.size)
+                with warnings_at_most_once(allowed=may_warn):
+                    models = _build(strategies, _Parameters(p), rows.size)
             except UserError as error:
                 if (refusal := refused_draws(error, rows)) is None:
                     raise
@@ -72,8 +74,10 @@ def blocks_of_models(strategies: Strategies, draws: pd.DataFrame) -> Iterator[Bl
     whole = (trial for trial in islice(trials, _MOST_TRIALS) if None not in trial.faults)
     size = next((_block_size(trial.models) for trial in whole), _EFFICIENT_BLOCK)
     _keep_freed_memory()
+    may_warn = True
     for first in range(0, len(draws), size):
-        block = build(first, size)
+        block = build(first, size, may_warn)
+        may_warn &= not block.models
         yield block
         block.models.clear()  # free this block's memory before the next is built
 
@@ -108,7 +112,7 @@ def _block_size(models: dict[str, Model]) -> int:
     tables = [table for cohort in cohorts for table in cohort.transitions.varying.values()]
     tables += [table for account in accounts for table in account.amounts()]
     numbers = sum(table[:, :, 0].size for table in tables if table.shape[2] > 1)
-    numbers += sum(2 * len(a.row_factors) for a in accounts if a.discount.size > 1)
+    numbers += sum(2 * len(a.years) for a in accounts if a.years.shape[1] > 1)
     numbers += sum((cohort.cycles + 1) * sum(cohort.lengths) for cohort in cohorts)
     usual, most = (int(limit / (8 * numbers)) for limit in (_USUAL_BYTES, _MOST_BYTES))
     return min(max(usual, min(most, _EFFICIENT_BLOCK), 1), _LARGEST_BLOCK)

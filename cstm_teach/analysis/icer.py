@@ -5,6 +5,8 @@
 A strategy is *dominated* if another is no worse on both cost and effect, and better on one.
 It is *extendedly dominated* if a mix of two others gives the same effect for less. The rest
 form the *frontier*, where each is compared with the next cheaper one.
+
+For a burden such as DALYs, the effect gained is the amount averted.
 """
 
 from collections.abc import Hashable, Mapping
@@ -14,7 +16,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from cstm_teach.analysis.burdens import averted_unit, benefit_sign
+from cstm_teach.analysis.strategies import burdens, warn_if_unlike
 from cstm_teach.engine import Model
+from cstm_teach.engine.layout import ARRAYS_ARE_DRAWS
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.arguments import finite_number, listed
 
@@ -29,21 +34,50 @@ class Point(NamedTuple):
     effect: float
 
 
-def icer_table(cost: Mapping | pd.Series, effect: Mapping | pd.Series) -> pd.DataFrame:
+def icer_table(
+    cost: Mapping | pd.Series, effect: Mapping | pd.Series, *, lower_is_better: bool = False
+) -> pd.DataFrame:
     """Return a row per strategy, cheapest first, from two mappings by strategy.
 
     Columns: cost, effect, incremental_cost, incremental_effect, icer, and status, which is
     "frontier", "dominated" or "extendedly dominated". The increments and the ICER are NaN for
     the cheapest frontier strategy and off the frontier. Identical strategies share a status,
     and one exactly on the line between its neighbours stays on the frontier.
+
+    With `lower_is_better`, `effect` is a burden. incremental_effect is then the amount averted,
+    and a further column, `averted`, gives that against the strategy listed first.
     """
     costs, effects = _by_strategy("cost", cost), _by_strategy("effect", effect)
+    series = effect if isinstance(effect, pd.Series) else pd.Series(effects)
+    name = series.attrs.get("reward", series.name)
+    advice = "Write icer_table(cost, effect, lower_is_better=True)."
+    return _table(costs, effects, name, benefit_sign(name, series, lower_is_better, advice))
+
+
+def compare(models: Mapping, *, cost: str = "cost", effect: str = "qaly") -> pd.DataFrame:
+    """Run each model in {strategy: Model}, and return the `icer_table` of two of its rewards."""
+    if not isinstance(models, Mapping) or not models:
+        raise UserError(
+            "compare needs a model for each strategy, such as compare(strategies(base)) "
+            'or compare({"usual": usual_model, "new": new_model}).'
+        )
+    totals = {name: _totals(name, model, [cost, effect]) for name, model in models.items()}
+    warn_if_unlike(models)
+    costs, effects = (
+        _by_strategy(label, {name: total[reward] for name, total in totals.items()})
+        for label, reward in (("cost", cost), ("effect", effect))
+    )
+    sign = benefit_sign(effect, [*effects.values()], effect in burdens(models))
+    return _table(costs, effects, effect, sign)
+
+
+def _table(costs: dict, effects: dict, effect_name: Hashable, sign: int) -> pd.DataFrame:
     if unmatched := [name for name in costs | effects if (name in costs) != (name in effects)]:
         raise UserError(
             f"cost and effect must name the same strategies, but only one has {listed(unmatched)}."
         )
     even_cost, even_effect = _without_rounding(costs), _without_rounding(effects)
-    points = {name: Point(even_cost[name], even_effect[name]) for name in costs}
+    points = {name: Point(even_cost[name], sign * even_effect[name]) for name in costs}
     undominated = _undominated(set(points.values()))
     frontier = _frontier(undominated)
     comparator = {dearer: cheaper for cheaper, dearer in pairwise(frontier)}
@@ -58,25 +92,14 @@ def icer_table(cost: Mapping | pd.Series, effect: Mapping | pd.Series) -> pd.Dat
     )
     before = np.array([comparator.get(points[name], (np.nan, np.nan)) for name in names])
     table["incremental_cost"] = table["cost"] - before[:, 0]
-    table["incremental_effect"] = table["effect"] - before[:, 1]
+    table["incremental_effect"] = sign * table["effect"] - before[:, 1]
     table["icer"] = table["incremental_cost"] / table["incremental_effect"]
     table["status"] = [status.get(points[name], "dominated") for name in names]
     table.attrs["strategies"] = list(costs)  # plots take colours and comparator from this order
+    if sign < 0:
+        table.insert(2, "averted", effects[next(iter(costs))] - table["effect"])
+        table.attrs["effect_unit"] = averted_unit(effect_name or "")
     return table
-
-
-def compare(models: Mapping, *, cost: str = "cost", effect: str = "qaly") -> pd.DataFrame:
-    """Run each model in {strategy: Model}, and return the `icer_table` of two of its rewards."""
-    if not isinstance(models, Mapping) or not models:
-        raise UserError(
-            "compare needs a model for each strategy, such as compare(strategies(base)) "
-            'or compare({"usual": usual_model, "new": new_model}).'
-        )
-    totals = {name: _totals(name, model, [cost, effect]) for name, model in models.items()}
-    return icer_table(
-        {name: total[cost] for name, total in totals.items()},
-        {name: total[effect] for name, total in totals.items()},
-    )
 
 
 def _totals(strategy: Hashable, model: Model, rewards: list[str]) -> pd.Series:
@@ -88,7 +111,7 @@ def _totals(strategy: Hashable, model: Model, rewards: list[str]) -> pd.Series:
     if model.draws is not None:
         raise UserError(
             f"Strategy {strategy!r} holds {model.draws:,} draws. Run psa(strategies, draws), "
-            "and pass its mean totals to icer_table(cost, effect)."
+            f"and pass its mean totals to icer_table(cost, effect). {ARRAYS_ARE_DRAWS}"
         )
     totals = model.run().totals
     if missing := [reward for reward in rewards if reward not in totals]:

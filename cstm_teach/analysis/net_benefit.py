@@ -6,7 +6,8 @@ The strategy to choose has the highest *mean* net benefit. It need not be the on
 in the most draws, because that count ignores how much is won or lost in each.
 
 `result` is what `psa` returns, or a mapping of tables {"cost": ..., "qaly": ...}, each with a
-row per draw and a column per strategy. `cost=` and `effect=` choose other rewards.
+row per draw and a column per strategy. `cost=` and `effect=` choose other rewards. An effect
+marked `lower_is_better` counts with its sign turned.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -15,6 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cstm_teach.analysis.burdens import MARK_IT, averted_unit, benefit_sign
 from cstm_teach.analysis.icer import ROUNDING
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.arguments import listed, non_negative_number
@@ -86,13 +88,15 @@ def _by_threshold(
     thresholds: Thresholds,
 ) -> pd.DataFrame:
     """Summarise one threshold at a time, so that memory does not grow with their number."""
-    index = _threshold_index(thresholds)
+    index = threshold_index(thresholds)
     cost, effect = (np.ascontiguousarray(table.to_numpy().T) for table in (costs, effects))
     rows = [summarise(threshold * effect - cost) for threshold in index]
-    return pd.DataFrame(rows, index=index, columns=costs.columns)
+    table = pd.DataFrame(rows, index=index, columns=costs.columns)
+    table.attrs.update(effects.attrs)  # for the plots' labels
+    return table
 
 
-def _threshold_index(thresholds: Any) -> pd.Index:
+def threshold_index(thresholds: Any) -> pd.Index:
     several = np.iterable(thresholds) and not isinstance(thresholds, str)
     values = list(thresholds) if several else [thresholds]
     if not values:
@@ -101,7 +105,10 @@ def _threshold_index(thresholds: Any) -> pd.Index:
 
 
 def costs_and_effects(result: Any, cost: str, effect: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The costs and the effects, draw x strategy, with their labels in the same order."""
+    """The costs and the effects, draw x strategy, with their labels in the same order.
+
+    More effect is always better: a burden has its sign turned, and its unit in `attrs`.
+    """
     totals = getattr(result, "totals", result)
     costs, effects = _table(totals, cost), _table(totals, effect)
     for label, ours, theirs in zip(["draws", "strategies"], costs.axes, effects.axes, strict=True):
@@ -110,7 +117,13 @@ def costs_and_effects(result: Any, cost: str, effect: str) -> tuple[pd.DataFrame
             raise UserError(f"{problem}, but only one has {listed(unmatched[:5])}.")
         if not (ours.equals(theirs) or (ours.is_unique and theirs.is_unique)):
             raise UserError(f"{problem} in the same order, since some labels repeat.")
-    return costs, effects.reindex_like(costs)
+    advice = MARK_IT
+    if totals is result:
+        advice = "Pass the result of psa itself, with lower_is_better=True, or negate the table."
+    sign = benefit_sign(effect, effects, effect in getattr(result, "lower_is_better", ()), advice)
+    effects = sign * effects.reindex_like(costs)
+    costs.attrs, effects.attrs = {}, {"effect_unit": averted_unit(effect)} if sign < 0 else {}
+    return costs, effects
 
 
 def _table(totals: Any, reward: str) -> pd.DataFrame:
@@ -137,4 +150,5 @@ def _table(totals: Any, reward: str) -> pd.DataFrame:
             f"{reward!r} is {table.iat[row, column]} for strategy {table.columns[column]!r} "
             f"in draw {table.index[row]}."
         )
+    table.attrs = dict(getattr(totals[reward], "attrs", {}))
     return table.rename_axis(columns="strategy")

@@ -15,8 +15,8 @@ import pandas as pd
 from cstm_teach.analysis.draw_blocks import Block, blocks_of_models
 from cstm_teach.analysis.invalid_draws import InvalidDraws, count_by_cause, with_counts
 from cstm_teach.analysis.progress_bar import progress_when_slow
-from cstm_teach.analysis.strategies import Strategies
-from cstm_teach.engine import Model, ModelError, Run, summaries
+from cstm_teach.analysis.strategies import Strategies, burdens, warn_if_unlike
+from cstm_teach.engine import Model, ModelError, summaries
 from cstm_teach.engine.inputs import refuse_repeats
 from cstm_teach.errors import UserError
 
@@ -29,11 +29,13 @@ class PsaResult:
     draws    the parameter draws that were kept, indexed like the totals
     invalid  a row for each dropped draw: the strategy, state, cycle, value and cause of its
              first fault. A draw that a conversion refused has no strategy.
+    lower_is_better  the rewards that are burdens
     """
 
     totals: dict[str, pd.DataFrame]
     draws: pd.DataFrame
     invalid: pd.DataFrame
+    lower_is_better: frozenset[str] = frozenset()
 
     def __repr__(self) -> str:
         return summaries.as_text(*self._summary())
@@ -73,7 +75,9 @@ def psa(
         for block in blocks_of_models(strategies, draws):
             faults.record(block.faults)
             if block.models:
-                totals = totals or _empty_totals(block.models, len(draws))
+                if not totals:
+                    totals, marked = _empty_totals(block.models, len(draws)), burdens(block.models)
+                    warn_if_unlike(block.models)
                 if on_invalid == "drop" or faults.first is None:
                     _fill(totals, block)
             show_done(block.stop)
@@ -85,7 +89,10 @@ def psa(
         reward: pd.DataFrame(columns, index=draws.index)[kept].rename_axis(columns="strategy")
         for reward, columns in totals.items()
     }
-    return PsaResult(frames, draws[kept], invalid)
+    for reward, frame in frames.items():
+        # These outlive arithmetic, negation included, so they may lead to a warning and no more.
+        frame.attrs.update(reward=reward, lower_is_better=reward in marked)
+    return PsaResult(frames, draws[kept], invalid, marked)
 
 
 def _as_frame(draws: Any) -> pd.DataFrame:
@@ -104,11 +111,13 @@ def _as_frame(draws: Any) -> pd.DataFrame:
 
 
 def _empty_totals(models: dict[str, Model], n: int) -> dict[str, dict[str, np.ndarray]]:
-    rewards = dict.fromkeys(reward for model in models.values() for reward in model._accounts)
+    rewards = dict.fromkeys(
+        reward for model in models.values() for reward in model._lower_is_better
+    )
     if not rewards:
         raise ModelError("The models have no rewards, so there is nothing to total.")
     for name, model in models.items():
-        for reward in (reward for reward in rewards if reward not in model._accounts):
+        for reward in (reward for reward in rewards if reward not in model._lower_is_better):
             message = f"Strategy {name!r} has no reward {reward!r}. All need the same rewards."
             raise ModelError(message, strategy=name)
     return {reward: {name: np.empty(n) for name in models} for reward in rewards}
@@ -117,9 +126,11 @@ def _empty_totals(models: dict[str, Model], n: int) -> dict[str, dict[str, np.nd
 def _fill(totals: dict[str, dict[str, np.ndarray]], block: Block) -> None:
     models = block.models
     expected = {(reward, name) for reward, columns in totals.items() for name in columns}
-    if expected != {(reward, name) for name, model in models.items() for reward in model._accounts}:
+    if expected != {
+        (reward, name) for name, model in models.items() for reward in model._lower_is_better
+    }:
         raise ModelError("strategies(p) must return the same strategies and rewards at every call.")
     with np.errstate(all="ignore"):  # invalid draws run beside the others, and are dropped after
         for name, model in models.items():
-            for reward, total in zip(model._accounts, Run(model)._totals, strict=True):
+            for reward, total in model._totals().items():
                 totals[reward][name][block.rows] = total

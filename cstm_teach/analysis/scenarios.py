@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.strategies import Strategies, checked_models
-from cstm_teach.engine import Run
+from cstm_teach.analysis.burdens import benefit_sign
+from cstm_teach.analysis.strategies import Strategies, burdens, checked_models, warn_if_unlike
+from cstm_teach.engine.faults import warnings_at_most_once
 from cstm_teach.engine.inputs import suggestion
+from cstm_teach.engine.layout import ARRAYS_ARE_DRAWS
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.arguments import non_negative_number
 
@@ -25,8 +27,20 @@ class Scenarios:
         if not isinstance(base, Mapping | pd.Series):
             raise UserError("base must be a dict that gives each parameter's base-case value.")
         self._strategies, self.base = strategies, dict(base.items())
-        self.at_base = _frames([self._run({}, 1)])
+        with warnings_at_most_once():
+            models = checked_models(strategies, dict(self.base))
+        self.at_base = _frames([_totals(models, 1)])
+        self._burdens = burdens(models)
+        warn_if_unlike(models)
         self.names = list(next(iter(self.at_base.values())))
+
+    def valuation(
+        self, threshold: float | None, cost: str, effect: str, outcome: str | None = None
+    ) -> "Valuation":
+        """How these strategies are valued. An `outcome` that is one reward needs no effect."""
+        is_used = effect in self.at_base and outcome not in self.at_base
+        sign = benefit_sign(effect, self.at_base[effect], effect in self._burdens) if is_used else 1
+        return Valuation(threshold, cost, effect, sign)
 
     def base_value(self, parameter: str) -> float:
         if parameter not in self.base:
@@ -81,16 +95,23 @@ class Scenarios:
         return int(value) if is_whole else value
 
     def _run(self, changes: Mapping[str, Any], count: int) -> dict:
-        """{(reward, strategy): its total in each of `count` scenarios}."""
-        totals = {}
-        for name, model in checked_models(self._strategies, {**self.base, **changes}).items():
-            if model.draws not in (None, 1, count):
-                raise UserError(f"Strategy {name!r} holds arrays of draws. Give single values.")
-            for reward, total in Run(model).totals.items():
-                totals[reward, name] = np.broadcast_to(total, count)
-        if not totals:
-            raise UserError("The models have no rewards, so there is nothing to compare.")
-        return totals
+        with warnings_at_most_once(allowed=False):  # the base case has given them
+            return _totals(checked_models(self._strategies, {**self.base, **changes}), count)
+
+
+def _totals(models: dict[str, Any], count: int) -> dict:
+    """{(reward, strategy): its total in each of `count` scenarios}."""
+    totals = {}
+    for name, model in models.items():
+        if model.draws not in (None, 1, count):
+            raise UserError(
+                f"Strategy {name!r} holds arrays of draws. Give single values. {ARRAYS_ARE_DRAWS}"
+            )
+        for reward, total in model._totals().items():
+            totals[reward, name] = np.broadcast_to(total, count)
+    if not totals:
+        raise UserError("The models have no rewards, so there is nothing to compare.")
+    return totals
 
 
 def _frames(blocks: list[dict]) -> Totals:
@@ -113,12 +134,16 @@ class Valuation:
     threshold: float | None
     cost: str
     effect: str
+    sign: int  # -1 if the effect is a burden
+
+    def benefit(self, totals: Totals) -> pd.DataFrame:
+        return self.sign * _reward(totals, self.effect)
 
     def net_benefit(self, totals: Totals) -> pd.DataFrame:
         if self.threshold is None:
             raise UserError("Net benefit needs threshold=, the most you would pay for a QALY.")
         threshold = non_negative_number("threshold", self.threshold)
-        return threshold * _reward(totals, self.effect) - _reward(totals, self.cost)
+        return threshold * self.benefit(totals) - _reward(totals, self.cost)
 
 
 @dataclass(frozen=True)
@@ -159,7 +184,9 @@ class Outcome:
 
     @property
     def label(self) -> str:
-        what = {"net_benefit": "net monetary benefit", "qaly": "QALYs"}.get(self.name, self.name)
+        what = {"net_benefit": "net monetary benefit", "qaly": "QALYs", "daly": "DALYs"}.get(
+            self.name, self.name
+        )
         if self.comparator is None:
             return f"{what[0].upper()}{what[1:]} of {self.strategy}"
         what = "ICER" if self.name == "icer" else f"Incremental {what}"
@@ -171,7 +198,7 @@ class Outcome:
         if self.name != "icer":
             return self._difference(_reward(totals, self.name, "net_benefit", "icer"))
         cost = self._difference(_reward(totals, self.valuation.cost))
-        effect = self._difference(_reward(totals, self.valuation.effect))
+        effect = self._difference(self.valuation.benefit(totals))
         # Where one strategy dominates the other, the ratio is not a number to rank or plot.
         trades_off = (cost * effect >= 0) & (effect != 0)
         return np.divide(cost, effect, out=np.full(len(cost), np.nan), where=trades_off)

@@ -3,7 +3,8 @@
 Each function takes `strategies`, which builds the models from parameters, and `base`, the
 base-case values. The `outcome` is "net_benefit" (threshold * effect - cost), "icer", or the name
 of a reward. It is that of `strategy`, less that of `comparator` if there is one. With just two
-strategies and neither named, the second is compared with the first.
+strategies and neither named, the second is compared with the first. An effect marked
+`lower_is_better` enters net benefit and the ICER as the amount averted.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -41,7 +42,8 @@ def one_way(
     """
     if not isinstance(ranges, Mapping) or not ranges:
         raise UserError('ranges must name the parameters to vary, as in {"c_drug": (800, 1200)}.')
-    scenarios, valuation = Scenarios(strategies, base), Valuation(threshold, cost, effect)
+    scenarios = Scenarios(strategies, base)
+    valuation = scenarios.valuation(threshold, cost, effect, outcome)
     measured = Outcome.choose(outcome, strategy, comparator, valuation, scenarios.names)
     (at_base,) = measured.of(scenarios.at_base)
     rows = {}
@@ -82,7 +84,8 @@ def two_way(
     `grid` is {first: values, second: values}. The first runs down the rows and the second across
     the columns. With an `outcome`, the cells hold that instead of a strategy's name.
     """
-    scenarios, valuation = Scenarios(strategies, base), Valuation(threshold, cost, effect)
+    scenarios = Scenarios(strategies, base)
+    valuation = scenarios.valuation(threshold, cost, effect, outcome)
     down, across = _axes(grid, scenarios)
     pairs = pd.MultiIndex.from_product([down, across])
     changes = {name: pairs.get_level_values(name) for name in grid}
@@ -116,7 +119,8 @@ def switching_value(
     `strategy`, it is where that one starts or stops being best; with `comparator` too, where
     those two are level. No such value, or more than one, is an error that says what was found.
     """
-    scenarios, valuation = Scenarios(strategies, base), Valuation(threshold, cost, effect)
+    scenarios = Scenarios(strategies, base)
+    valuation = scenarios.valuation(threshold, cost, effect)
     scenarios.base_value(parameter)
     low, high = interval(between, "between")
     names = _contenders(scenarios, strategy, comparator, valuation)

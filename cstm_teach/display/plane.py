@@ -37,21 +37,26 @@ def plot_plane(
     threshold: float | None = None,
     comparator: str | None = None,
     currency: str = "",
-    effect_unit: str = "QALY",
+    effect_unit: str | None = None,
     ax: Axes | None = None,
+    cost: str = "cost",
+    effect: str | None = None,
 ) -> Axes:
     """Place strategies on the plane, with `comparator` (by default the first) at the origin.
 
     An ICER table gives a point for each strategy, and the frontier. A PSA result gives a cloud
     of draws and its mean. Points below the `threshold` line are better value than the comparator.
+    `cost=` and `effect=` choose a PSA's rewards. A burden is drawn as the amount averted.
     """
-    cost, effect, comparator = increments(results, comparator)
+    costs, effects, comparator, effect_unit = increments(
+        results, comparator, cost, effect, effect_unit
+    )
     _check_threshold(threshold)
     ax = axes_or_new(ax)
     if isinstance(results, pd.DataFrame):
-        key = _draw_table(ax, results, cost.iloc[0], effect.iloc[0], effect_unit)
+        key = _draw_table(ax, results, costs.iloc[0], effects.iloc[0], effect_unit)
     else:
-        key = _draw_clouds(ax, {name: (effect[name], cost[name]) for name in cost}, comparator)
+        key = _draw_clouds(ax, {name: (effects[name], costs[name]) for name in costs}, comparator)
     _finish(ax, key, threshold, currency, effect_unit)
     ax.set_title(f"Compared with {comparator}", parse_math=False)
     return ax

@@ -1,6 +1,6 @@
 """Plots against the threshold: net benefit, acceptability, expected loss and EVPI."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from cstm_teach.display.curves import name_lines, numeric_table, plot_curves
-from cstm_teach.display.outcomes import increments
+from cstm_teach.display.outcomes import increments, unit_of
 from cstm_teach.display.style import GREY, with_unit
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.arguments import non_negative_number
@@ -21,22 +21,26 @@ def plot_net_benefit(
     *,
     comparator: str | None = None,
     currency: str = "",
-    effect_unit: str = "QALY",
+    effect_unit: str | None = None,
     ax: Axes | None = None,
+    cost: str = "cost",
+    effect: str | None = None,
 ) -> Axes:
     """Plot each strategy's net benefit over `comparator`'s: the highest line is the one to choose.
 
     `results` is an ICER table or a PSA result, which adds a band around each mean.
     """
-    cost, effect, comparator = increments(results, comparator)
+    costs, effects, comparator, effect_unit = increments(
+        results, comparator, cost, effect, effect_unit
+    )
     given = thresholds if np.iterable(thresholds) else [thresholds]
     grid = sorted(non_negative_number("A threshold", x) for x in given)
-    means = pd.DataFrame([x * effect.mean() - cost.mean() for x in grid], index=grid)
+    means = pd.DataFrame([x * effects.mean() - costs.mean() for x in grid], index=grid)
     ylabel = with_unit("Incremental net benefit", currency)
     ax = _plot_by_threshold(means, ylabel, currency, effect_unit, ax)
-    if len(cost) > 1:
-        for name, line in zip(cost, ax.lines[-cost.shape[1] :], strict=True):
-            extra_cost, extra_effect = cost[name].to_numpy(), effect[name].to_numpy()
+    if len(costs) > 1:
+        for name, line in zip(costs, ax.lines[-costs.shape[1] :], strict=True):
+            extra_cost, extra_effect = costs[name].to_numpy(), effects[name].to_numpy()
             band = np.array(
                 [np.percentile(x * extra_effect - extra_cost, [2.5, 97.5]) for x in grid]
             )
@@ -51,11 +55,11 @@ def plot_acceptability(
     *,
     frontier: pd.DataFrame | None = None,
     currency: str = "",
-    effect_unit: str = "QALY",
+    effect_unit: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot the table from `acceptability`, and mark the one from `acceptability_frontier`."""
-    table = _threshold_table(curves, "acceptability")
+    table, effect_unit = _threshold_table(curves, "acceptability"), unit_of(curves, effect_unit)
     if ((table < -1e-9) | (table > 1 + 1e-9)).any(axis=None):
         raise UserError("Acceptability curves are probabilities, so they lie between 0 and 1.")
     if frontier is not None and not {"strategy", "probability"} <= {
@@ -77,20 +81,21 @@ def plot_acceptability(
 
 
 def plot_expected_loss(
-    losses: Any, *, currency: str = "", effect_unit: str = "QALY", ax: Axes | None = None
+    losses: Any, *, currency: str = "", effect_unit: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """Plot the table from `expected_loss`, and mark its lowest edge, which is the EVPI."""
-    table = _threshold_table(losses, "expected_loss")
+    table, effect_unit = _threshold_table(losses, "expected_loss"), unit_of(losses, effect_unit)
     ax = _plot_by_threshold(table, with_unit("Expected loss", currency), currency, effect_unit, ax)
     name_lines(ax, {"Least loss: the EVPI": _highlight(ax, table.min(axis=1))})
     return ax
 
 
 def plot_evpi(
-    values: Any, *, currency: str = "", effect_unit: str = "QALY", ax: Axes | None = None
+    values: Any, *, currency: str = "", effect_unit: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """Plot the Series from `evpi`, or a mapping of names to several such curves."""
-    table = _threshold_table(values, "evpi")
+    first = next(iter(values.values()), None) if isinstance(values, Mapping) else values
+    table, effect_unit = _threshold_table(values, "evpi"), unit_of(first, effect_unit)
     curves = table.iloc[:, 0] if isinstance(values, pd.Series) else dict(table.items())
     ylabel = with_unit("Expected value of\nperfect information", currency)
     return _plot_by_threshold(curves, ylabel, currency, effect_unit, ax)

@@ -10,6 +10,13 @@ lived in a state is the area under its curve, and a counting rule estimates that
     start        1    1    1   ...   1    0      as if they move as it ends
     half_cycle  1/2   1    1   ...   1   1/2     the trapezoid rule
     simpson     1/3  4/3  2/3  ...  4/3  1/3     parabolas through three rows at a time
+
+Those rules price and discount each row at its own time. Spreadsheets more often work cycle by
+cycle: cycle t earns on the average (m[t-1] + m[t]) / 2, and is discounted from one moment in it.
+
+    average_start    from row t - 1, so the first cycle is not discounted
+    average_middle   from half way between the two rows
+    average_end      from row t
 """
 
 from typing import Any
@@ -21,13 +28,40 @@ from cstm_teach.engine.faults import ModelError
 from cstm_teach.engine.inputs import as_floats, suggestion
 
 _END_WEIGHTS = {"all": (1, 1), "end": (0, 1), "start": (1, 0), "half_cycle": (0.5, 0.5)}
-RULES = (*_END_WEIGHTS, "simpson")
+# How far through a cycle lies the moment from which each averaging rule discounts it.
+_DISCOUNTED_FROM = {"average_start": 0.0, "average_middle": 0.5, "average_end": 1.0}
+RULES = (*_END_WEIGHTS, "simpson", *_DISCOUNTED_FROM)
 
 MUST_BE_STATED = (
     "A model with rewards must say which rows of the trace earn them, because sources differ: "
     'counting="all" (rows 0 to T), "end" (1 to T), "start" (0 to T-1), "half_cycle", "simpson", '
-    "or a weight for each row."
+    '"average_start", "average_middle", "average_end", or a weight for each row.'
 )
+
+
+class Counting:
+    """A counting rule for a model of so many cycles, each `cycle_years` long."""
+
+    def __init__(self, rule: Any, cycles: int, cycle_years: float) -> None:
+        self.weights, self.cycle_years = row_weights(rule, cycles), cycle_years
+        self._moment = _DISCOUNTED_FROM.get(rule) if isinstance(rule, str) else None
+        self.averages = self._moment is not None
+        # A yearly amount belongs to a row, 0..T, or under an averaging rule to a cycle, 1..T.
+        self.first = 1 if self.averages else 0
+
+    def discounted_years(self, v: np.ndarray) -> np.ndarray:
+        """The years that each row or cycle stands for, given discount factors [row, draw]."""
+        if self._moment is None:
+            return v * self.weights[:, np.newaxis] * self.cycle_years
+        return v[:-1] ** (1 - self._moment) * v[1:] ** self._moment * self.cycle_years
+
+    def people(self, by_row: np.ndarray) -> np.ndarray:
+        """Those who earn in each row or cycle."""
+        return (by_row[:-1] + by_row[1:]) / 2 if self.averages else by_row
+
+    def by_row(self, years: np.ndarray) -> np.ndarray:
+        """`discounted_years` for each row: a cycle gives half of its own to each of its rows."""
+        return self.people(np.pad(years, [(1, 1), (0, 0)])) if self.averages else years
 
 
 def row_weights(counting: Any, cycles: int) -> np.ndarray:
@@ -40,7 +74,8 @@ def row_weights(counting: Any, cycles: int) -> np.ndarray:
     if counting == "simpson":
         return _simpson(cycles)
     weights = np.ones(cycles + 1)
-    weights[0], weights[-1] = _END_WEIGHTS[counting]
+    # Undiscounted, averaging each cycle's two rows is the trapezoid rule.
+    weights[0], weights[-1] = _END_WEIGHTS.get(counting, _END_WEIGHTS["half_cycle"])
     return weights
 
 

@@ -2,9 +2,12 @@
 
 A mistake in a model's form, such as a misspelt state, is raised on the spot. An impossible
 number is first recorded as a `Fault`, because in a probabilistic analysis it may spoil only
-a few draws, and the analyst may choose to go on with the others.
+a few draws, and the analyst may choose to go on with the others. What is possible, but
+very likely a slip, gives a `ModelWarning`.
 """
 
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -35,6 +38,10 @@ class ModelError(UserError):
         super().__init__(message)
         self.state, self.cycle, self.strategy = state, cycle, strategy
         self.draw, self.value = draw, value
+
+
+class ModelWarning(UserWarning):
+    """A model or a comparison that is valid, but very likely not what was meant."""
 
 
 @dataclass(frozen=True)
@@ -145,3 +152,38 @@ def faults_postponed() -> Iterator[None]:
 def refuse_unless_postponed(faults: list[Fault]) -> None:
     if faults and not _postponed.get():
         raise earliest(faults).error()
+
+
+def is_built_alone() -> bool:
+    """False inside an analysis such as `psa`, which knows what the model's arrays stand for."""
+    return not _postponed.get()
+
+
+_allowed = ContextVar("warnings_allowed", default=True)
+_given: ContextVar[set[str] | None] = ContextVar("warnings_given", default=None)
+
+
+@contextmanager
+def warnings_at_most_once(*, allowed: bool = True) -> Iterator[None]:
+    """For a caller who builds much the same model many times, and may have warned already."""
+    given = _given.get()
+    allowed_token = _allowed.set(allowed and _allowed.get())
+    given_token = _given.set(set() if given is None else given)
+    try:
+        yield
+    finally:
+        _given.reset(given_token)
+        _allowed.reset(allowed_token)
+
+
+def warn(message: str) -> None:
+    """Give a ModelWarning that points at the modeller's own line."""
+    given = _given.get()
+    if not _allowed.get() or message in (given or ()):
+        return
+    if given is not None:
+        given.add(message)
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("cstm_teach."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ModelWarning, stacklevel=level)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cstm_teach.engine.faults import ModelError, capitalised
 from cstm_teach.engine.inputs import (
@@ -38,6 +39,9 @@ class Layout:
         self.lengths = [min(self.tunnels.get(state, 1), self.cycles + 1) for state in states]
         self.draws: int | None = None
         self._draws_set_by = ""
+        # The array that brought the draws, with its subject and first cycle, if it could have
+        # been a function of time instead.
+        self.first_array: tuple[Any, str, int] | None = None
         self._check_size()
 
     def number(self, state: Any, where: str, advice: str = "") -> int:
@@ -50,23 +54,28 @@ class Layout:
     def table(self, value: Any, subject: str, state: str | None, first_cycle: int) -> np.ndarray:
         """Tabulate a number, an array of draws or a function, for people who are in `state`."""
         if not callable(value):
-            return self.timeless_table(value, subject)
+            return self.timeless_table(value, subject, first_cycle)
         cycles = range(first_cycle, self.cycles + 1)
         tunnel = self.lengths[self._numbers[state]] if state in self.tunnels else None
         table = TimeFunction(value, cycles, tunnel, subject, state).table()
         if table.shape[2] > 1:
-            self._note_draws(table.shape[2], subject)
+            self._note_draws(table[-1, 0], subject, first_cycle)
         return table
 
-    def timeless_table(self, value: Any, subject: str) -> np.ndarray:
+    def timeless_table(
+        self, value: Any, subject: str, first_cycle: int | None = None
+    ) -> np.ndarray:
         if isinstance(value, float):
             return np.array(value, ndmin=3)
         array = number_or_draws(value, subject)
         if array.ndim == 1:
-            self._note_draws(array.size, subject)
+            self._note_draws(value if isinstance(value, pd.Series) else array, subject, first_cycle)
         return array.reshape(1, 1, -1)
 
-    def _note_draws(self, draws: int, subject: str) -> None:
+    def _note_draws(self, values: Any, subject: str, first_cycle: int | None) -> None:
+        draws = len(values)
+        if draws > 1 and self.draws in (None, 1):
+            self.first_array = None if first_cycle is None else (values, subject, first_cycle)
         if self.draws in (None, 1):
             self.draws, self._draws_set_by = draws, subject
             self._check_size()

@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.engine import summaries
-from cstm_teach.engine.counting import MUST_BE_STATED, row_weights
+from cstm_teach.engine.counting import MUST_BE_STATED, Counting
+from cstm_teach.engine.doubts import warn_of_array, warn_of_rewards
 from cstm_teach.engine.faults import Fault, ModelError, earliest, refuse_unless_postponed
 from cstm_teach.engine.inputs import MAX_CYCLES, as_floats, check_size, labelled, whole_number
 from cstm_teach.engine.layout import Layout
@@ -36,7 +37,8 @@ class Model:
     cycle_years  the length of a cycle: 1 / 12 for a month
     rewards      {name: Reward}
     counting     the rows that earn `per_year` rewards: "all", "end", "start", "half_cycle",
-                 "simpson", or T + 1 weights; needed if there are rewards
+                 "simpson", or T + 1 weights. Or the average of each cycle's two rows, discounted
+                 from "average_start", "average_middle" or "average_end". Needed with rewards.
     tunnels      {state: n} lets functions use `t.in_state`, which counts from 1 up to n
     """
 
@@ -60,6 +62,7 @@ class Model:
         self._cohort_faults = transition_faults(probabilities, layout.states) + start_faults
         self._cohort_layout = layout
         self._set_rewards({} if rewards is None else rewards, counting)
+        warn_of_array(self._layout, self.cycle_years)
 
     def run(self) -> "Run":
         """Follow the cohort for all its cycles."""
@@ -113,6 +116,8 @@ class Model:
         """This model with other rewards. The two share one trace, which is computed once."""
         model = copy.copy(self)
         model._set_rewards(rewards, self._counting if counting is None else counting)
+        if self._cohort_layout.draws is None:
+            warn_of_array(model._layout, self.cycle_years)
         return model
 
     def with_absorbing(self, *states: str) -> "Model":
@@ -140,24 +145,40 @@ class Model:
         counting = self.counting if self._accounts else None
         return summaries.outline(self._layout, self.cycle_years, counting)
 
+    @property
+    def _people(self) -> np.ndarray:
+        """The size of the cohort, [draw]."""
+        return self._cohort.start.sum(axis=0)
+
+    @property
+    def _lower_is_better(self) -> dict[str, bool]:
+        """Every reward, and whether it is a burden."""
+        return {name: account.lower_is_better for name, account in self._accounts.items()}
+
+    def _totals(self) -> dict[str, np.ndarray]:
+        """Each reward's total, [draw], whatever the model's faults."""
+        return {name: account.total(self._cohort) for name, account in self._accounts.items()}
+
     def _set_rewards(self, rewards: Any, counting: Any) -> None:
         rewards = labelled(rewards, "rewards", '{"cost": Reward(per_year={"S": 100})}')
         if rewards and counting is None:
             raise ModelError(MUST_BE_STATED)
         self._layout = copy.copy(self._cohort_layout)  # rewards may bring draws of their own
-        weights = row_weights("all" if counting is None else counting, self.cycles)
+        rule = Counting("all" if counting is None else counting, self.cycles, self.cycle_years)
         is_named = counting is None or isinstance(counting, str)
-        self._counting = counting if is_named else tuple(weights.tolist())
+        self._counting = counting if is_named else tuple(rule.weights.tolist())
         self._accounts: dict[str, Account] = {}
         self._faults: list[Fault] = list(self._cohort_faults)
         for name, reward in rewards.items():
             if not isinstance(reward, Reward):
                 raise ModelError(f"Reward {name!r} must be written as Reward(per_year={{...}}).")
             with np.errstate(all="ignore"):
-                account = Account(name, reward, self._layout, weights, self.cycle_years)
+                account = Account(name, reward, self._layout, rule)
             self._accounts[name] = account
             self._faults += account.faults
         refuse_unless_postponed(self._faults)
+        with np.errstate(all="ignore"):
+            warn_of_rewards(rewards, self._accounts, self._cohort, self.states)
 
 
 class Run:
@@ -194,6 +215,18 @@ class Run:
             earned[:, column] = account.by_cycle(self._cohort)
         return self._frame(earned, pd.Index(list(self._accounts), name="reward"))
 
+    @property
+    def by_state(self) -> pd.DataFrame:
+        """Each reward (columns) by the state that earns it (rows): it sums to `totals`.
+
+        An amount paid on a move counts for the state that the move leads to.
+        """
+        states = pd.Index(self.model.states, name="state")
+        earned = np.empty((len(states), len(self._accounts), self._draws))
+        for column, account in enumerate(self._accounts.values()):
+            earned[:, column] = account.by_state(self._cohort)
+        return self._frame(earned, pd.Index(list(self._accounts), name="reward"), states)
+
     @cached_property
     def dynamics(self) -> np.ndarray:
         """Who moved where, [cycle, from, to], read-only. Slice 0 is diag(start)."""
@@ -222,23 +255,24 @@ class Run:
 
     @cached_property
     def _totals(self) -> np.ndarray:
-        totals = np.empty((len(self._accounts), self._draws))
-        for row, account in enumerate(self._accounts.values()):
-            totals[row] = account.total(self._cohort)
-        return totals
+        return np.reshape(list(self.model._totals().values()), (-1, self._draws))
 
-    def _frame(self, values: np.ndarray, columns: pd.Index) -> pd.DataFrame:
-        """Label an array [cycle, column, draw]. The frame is a copy, and is safe to change."""
-        rows = self._rows()
+    def _frame(
+        self, values: np.ndarray, columns: pd.Index, rows: pd.Index | None = None
+    ) -> pd.DataFrame:
+        """Label an array [row, column, draw]. The frame is a copy, and is safe to change."""
+        rows = self._rows(rows)
         every_draw = np.broadcast_to(values, (*values.shape[:2], self._draws))
         stacked = every_draw.transpose(2, 0, 1).reshape(len(rows), len(columns))
         return pd.DataFrame(stacked, index=rows, columns=columns, copy=True)
 
-    def _rows(self) -> pd.Index:
+    def _rows(self, of_one_draw: pd.Index | None = None) -> pd.Index:
+        """The cycles, unless other rows are given, for each draw if there are draws."""
         cycles = pd.RangeIndex(self.model.cycles + 1, name="cycle")
+        rows = cycles if of_one_draw is None else of_one_draw
         if self.model.draws is None:
-            return cycles
-        return pd.MultiIndex.from_product([range(self._draws), cycles], names=["draw", "cycle"])
+            return rows
+        return pd.MultiIndex.from_product([range(self._draws), rows], names=["draw", rows.name])
 
 
 def _cycle_length(cycle_years: Any) -> float:

@@ -72,7 +72,8 @@ def inputs(first_matrix: pd.DataFrame, cohort: Cohort, accounts: dict[str, Accou
 def _rewards_table(accounts: dict[str, Account], states: tuple[str, ...]) -> pd.DataFrame:
     columns = {}
     for name, account in accounts.items():
-        tables = {f"per year in {states[i]}": x for i, x in account.per_year}
+        tables = {f"at the start in {states[i]}": x for i, x in account.at_start}
+        tables |= {f"per year in {states[i]}": x for i, x in account.per_year}
         tables |= {f"on entering {states[j]}": x for j, x in account.on_entry}
         tables |= {f"from {states[i]} to {states[j]}": x for i, j, x in account.on_transition}
         columns[name] = {
@@ -83,6 +84,8 @@ def _rewards_table(accounts: dict[str, Account], states: tuple[str, ...]) -> pd.
     table.loc["discount rate"] = [
         f"{100 * r.item():g}%" if r.size == 1 else "varies" for r in rates
     ]
+    if any(account.lower_is_better for account in accounts.values()):
+        table.loc["better if"] = ["lower" if a.lower_is_better else "" for a in accounts.values()]
     return table
 
 

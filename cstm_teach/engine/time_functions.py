@@ -180,7 +180,10 @@ def advice_on_arrays(error: Exception) -> str:
 
 def _no_tunnel_advice(state: str | None) -> str:
     if state is None:
-        return "uses t.in_state, which has no meaning on entry. Use on_transition instead."
+        return (
+            "uses t.in_state, which has no meaning on entry or in a discount rate. "
+            "Use on_transition for an amount, or t.cycle."
+        )
     return (
         f"uses t.in_state, but {state!r} has no tunnel to count it. "
         f"Add tunnels={{{state!r}: n}} to tell the first n cycles in that state apart."

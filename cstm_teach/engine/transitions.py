@@ -7,7 +7,7 @@ Sound models are the usual case, so a quick test of that comes first. Only a row
 is examined for the place and the likely cause.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -43,6 +43,7 @@ class Transitions:
     fixed: np.ndarray  # [from, to]; 0 where the entry varies
     varying: dict[Move, np.ndarray]  # tables [cycle - 1, in_state, draw]
     rest: dict[int, int]  # the column of REST, in each row that has one
+    written: set[Move] = field(default_factory=set)  # named in a row, even if as 0
 
     @cached_property
     def moves(self) -> list[Move]:
@@ -131,6 +132,7 @@ def _read_row(row: dict[str, Any], i: int, layout: Layout, into: Transitions) ->
     where = f"the row of {origin!r}"
     for destination, value in row.items():
         j = layout.number(destination, where, _NEEDS_A_ROW)
+        into.written.add((i, j))
         if value is REST:
             if i in into.rest:
                 raise ModelError(f"REST appears twice in {where}. Keep one.", state=origin)

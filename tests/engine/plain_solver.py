@@ -5,9 +5,11 @@ from types import SimpleNamespace
 
 from cstm_teach import REST
 
+MOMENTS = {"average_start": 0, "average_middle": 0.5, "average_end": 1}
+
 
 def solve(transitions, start, cycles, cycle_years, tunnels, counting, reward, draw):
-    """The trace, the flows and what each row earns. `counting` is a list of weights."""
+    """The trace, the flows and what each row earns. `counting` is weights, or in MOMENTS."""
 
     def value(given, cycle=None, in_state=None):
         if callable(given):
@@ -16,23 +18,35 @@ def solve(transitions, start, cycles, cycle_years, tunnels, counting, reward, dr
 
     people = {(state, 1): value(share) for state, share in start.items()}
     trace, flows, earned = [], [{(s, s): n for (s, _), n in people.items()}], []
-    one_offs = 0
+
+    def yearly(cohort, cycle):
+        amounts = reward["per_year"]
+        return sum(n * value(amounts.get(s, 0), cycle, k) for (s, k), n in cohort.items())
+
+    averages, v = isinstance(counting, str), 1
     for row in range(cycles + 1):
         if row:
+            before, growth = people, (1 + value(reward["discount"], row)) ** cycle_years
             people, flow, one_offs = step(people, row, transitions, tunnels, reward, value)
             flows.append(flow)
+            v /= growth
+            if reward["discount_one_offs"] == "cycle_start":
+                one_offs *= growth
+            if reward["weight_one_offs"] and not averages:
+                one_offs *= counting[row]
+        else:
+            one_offs = sum(n * value(reward["at_start"].get(s, 0)) for (s, _), n in people.items())
         trace.append(
             [sum(n for (s, _), n in people.items() if s == state) for state in transitions]
         )
-        yearly = sum(
-            n * value(reward["per_year"].get(s, 0), row, k) for (s, k), n in people.items()
-        )
-        growth = (1 + value(reward["discount"])) ** cycle_years
-        if reward["discount_one_offs"] == "cycle_start":
-            one_offs *= growth
-        if reward["weight_one_offs"]:
-            one_offs *= counting[row]
-        earned.append((counting[row] * cycle_years * yearly + one_offs) / growth**row)
+        if not averages:
+            rate = counting[row] * yearly(people, row)
+        elif row:
+            rate = (yearly(before, row) + yearly(people, row)) / 2
+            rate *= growth ** (1 - MOMENTS[counting])
+        else:
+            rate = 0
+        earned.append((cycle_years * rate + one_offs) * v)
     return trace, flows, earned
 
 

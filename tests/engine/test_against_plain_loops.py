@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from cstm_teach import REST, Model, Reward
-from tests.engine.plain_solver import solve
+from tests.engine.plain_solver import MOMENTS, solve
 
 SIZE = st.integers(1, 4)  # so that draws, cycles, states and tunnel lengths often coincide
 
@@ -60,7 +61,8 @@ def descriptions(draw):
             (state, draw(st.sampled_from(states))): quantity(-7, state)
             for state in draw(some_states)
         },
-        "discount": draw(quantities(0.1, n_draws, timed=False)),
+        "at_start": {s: draw(quantities(9, n_draws, timed=False)) for s in draw(some_states)},
+        "discount": draw(quantities(0.1, n_draws)),
         "discount_one_offs": draw(st.sampled_from(["arrival", "cycle_start"])),
         "weight_one_offs": draw(st.booleans()),
     }
@@ -72,9 +74,11 @@ def descriptions(draw):
         "tunnels": tunnels,
         "counting": [draw(st.sampled_from([0, 0.5, 1, 4 / 3])) for _ in range(cycles + 1)],
     }
+    model["counting"] = draw(st.sampled_from([model["counting"]] * 2 + list(MOMENTS)))
     return model, reward
 
 
+@pytest.mark.filterwarnings("ignore::cstm_teach.engine.ModelWarning")  # these models are odd
 @settings(max_examples=300)
 @given(descriptions())
 def test_every_result_matches_plain_loops(description):
@@ -89,5 +93,7 @@ def test_every_result_matches_plain_loops(description):
             results = [result.loc[draw] for result in results]
         results.append(run.dynamics[draw] if model.draws else run.dynamics)
         expected = [trace, earned, np.array(dynamics)[:, 0, -1], sum(earned), dynamics]
+        by_state = run.by_state.loc[draw] if model.draws else run.by_state
+        assert_allclose(by_state["r"].sum(), sum(earned), rtol=1e-9, atol=1e-11)
         for result, right in zip(results, expected, strict=True):
             assert_allclose(result, right, rtol=1e-9, atol=1e-11)

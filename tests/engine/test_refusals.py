@@ -75,7 +75,7 @@ def reward(**arguments):
         (reward(discount=3), "3% is 0.03"),
         (reward(discount=1), "3% is 0.03"),
         (reward(discount=np.nan), "discount rate"),
-        (reward(discount=lambda t: 0.03), "discount rate.*must be a number"),
+        (reward(discount=lambda t: "3%"), "discount rate.*must return a number"),
     ],
 )
 def test_a_bad_model_is_refused_with_its_cause(changes, message):
