@@ -2,6 +2,7 @@
 
 A function is tried on inputs that the student has not seen, so its best definition counts. A
 value could be guessed, so the last one checked counts, and listing every option earns nothing.
+Of a written answer, the last text counts.
 """
 
 from typing import NamedTuple
@@ -49,6 +50,9 @@ class BestAnswers:
 
     def offer_values(self, name: str, seen: list[Answer]) -> None:
         """Take what one pass saw. The first real answer stays, unless a number earns more."""
+        if self._plan.exercises[name].kind == "written":
+            texts = [answer for answer in seen if self._judge(name, {name: answer}).writing]
+            seen = texts[-1:] or seen
         for answer in self._that_count(name, seen):
             held = self.best.get(name)
             if held is None or not _is_real(held):
@@ -65,7 +69,8 @@ class BestAnswers:
         return self._verdicts
 
     def missed(self) -> set[str]:
-        return {verdict.exercise for verdict in self.verdicts() if not verdict.passed}
+        """The exercises on which more running could do better."""
+        return {v.exercise for v in self.verdicts() if v.status in ("wrong", "unanswered")}
 
     def _that_count(self, name: str, seen: list[Answer]) -> list[Answer]:
         real = list(filter(_is_real, seen))

@@ -1,6 +1,5 @@
 """One way down a notebook, looking at each answer whenever it changes or is checked."""
 
-import re
 from collections import defaultdict
 from collections.abc import Set
 
@@ -46,6 +45,8 @@ class NotebookPass:
                 self._check(exercise, i)
         for name, places in self._given.items():
             self._look_again(name, places)
+        for i in [i for i in positions if self._statements[i].loads_names][-1:]:
+            self._look_at_loaded(i)
         for name, values in self._values.items():
             self._answers.offer_values(name, values)
 
@@ -55,7 +56,7 @@ class NotebookPass:
         if error:
             self.errors[i] = error
             if error["type"] == "NameError":
-                self._notice_order(set(re.findall(r"'(\w+)'", error["message"])[:1]), i)
+                self._notice_order({error.get("name", "")}, i)
         for name in sorted((statement.binds | statement.alters) & self._exercises):
             if statement.is_guarded and name in self._checked:
                 self._taken_over.add(name)
@@ -92,6 +93,13 @@ class NotebookPass:
         elif name not in self._taken_over:
             self._left_behind.add(name)
             self._offer(name, places[-1], self._process.look(name, places[-1]))
+
+    def _look_at_loaded(self, i: int) -> None:
+        """An answer that came from a file is bound by no statement of the notebook."""
+        for name in sorted(self._exercises):
+            given_since = self._given.get(name, [-1])[-1] > i or name in self._taken_over
+            if not (given_since or self._answers.is_settled(name)):
+                self._offer(name, i, self._process.look(name, i))
 
     def _offer(self, name: str, i: int, observation: Observation, checked: bool = False) -> None:
         if not observation:

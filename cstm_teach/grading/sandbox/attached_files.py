@@ -16,7 +16,9 @@ MAX_ATTACHED_FILES = 200
 
 _MOST_LOOKED_AT = 5_000
 _NOT_WORK = re.compile(r"\..*|__pycache__|__MACOSX|venv|site-packages|node_modules")
-_QUOTED = re.compile(r"""(?<=["'])[^"'\n]{1,300}\.\w{1,8}(?=["'])""")
+_QUOTED = re.compile(
+    r"""(?<=["'])[^"'\n]{1,300}\.\w{1,8}(?=["'])|(?<=%run )[^-\s]\S{0,300}\.py\b"""
+)
 
 
 def files_beside(notebook: Path, cells: Sequence[str]) -> dict[str, Path]:

@@ -10,10 +10,12 @@ from typing import Self
 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.verdicts import Verdict
+from cstm_teach.grading.sandbox import lost_marks
 from cstm_teach.grading.sandbox.attached_files import Files, within_limits
 from cstm_teach.grading.sandbox.notebook_run import NotebookRun
 from cstm_teach.grading.sandbox.process.pool import Isolation, ProcessPool
 from cstm_teach.grading.submissions.notebook_file import Notebook, Unreadable, code_cells
+from cstm_teach.grading.submissions.saved_score import saved_score
 
 MEMORY_LIMIT = 2 * 2**30
 
@@ -71,14 +73,27 @@ class Marker:
 
     def mark(self, notebook: Notebook, plan: LessonPlan, files: Files | None = None) -> Marked:
         """Run the notebook beside `files`, and judge its answers. Raises only `GraderFault`."""
-        return self.mark_cells(code_cells(notebook), plan, files)
-
-    def mark_cells(self, cells: list[str], plan: LessonPlan, files: Files | None = None) -> Marked:
         try:
-            attached, _ = within_limits(files or {}, cells)
-            contents = {name: path.read_bytes() for name, path in attached.items()}
-            run = NotebookRun(cells, plan, self._pool, self._timeout, contents)
-            verdicts, code = run.mark()
+            return self._mark(notebook, plan, files or {})
         except Exception as error:
             raise GraderFault(error) from error
-        return Marked(verdicts, code, run.notes)
+
+    def mark_cells(self, cells: list[str], plan: LessonPlan, files: Files | None = None) -> Marked:
+        notebook = {"cells": [{"cell_type": "code", "source": source} for source in cells]}
+        return self.mark(notebook, plan, files)
+
+    def _mark(self, notebook: Notebook, plan: LessonPlan, files: Files) -> Marked:
+        attached, left_out = within_limits(files, code_cells(notebook))
+        # Where the student handed in their own copy of a lesson's file, that is what they saw.
+        contents = {name: path.read_bytes() for name, path in (plan.files | attached).items()}
+        run = NotebookRun(notebook, plan, self._pool, self._timeout, contents)
+        verdicts, code = run.mark()
+        saved = saved_score(notebook, plan)
+        misplaced = lost_marks.misplaced_answers(notebook, verdicts)
+        return Marked(
+            lost_marks.with_pointers(verdicts, misplaced, saved),
+            code,
+            run.notes,
+            tuple(lost_marks.flags(plan, verdicts, misplaced, saved, left_out)),
+            saved.points if saved else None,
+        )

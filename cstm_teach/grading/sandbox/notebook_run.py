@@ -12,6 +12,7 @@ from cstm_teach.grading.sandbox.code.statements import Error, read_statements
 from cstm_teach.grading.sandbox.process.channel import ProcessLost
 from cstm_teach.grading.sandbox.process.pool import ProcessPool
 from cstm_teach.grading.sandbox.process_requests import ProcessRequests
+from cstm_teach.grading.submissions.notebook_file import Notebook, code_cells
 
 MAX_PASSES = 12
 MAX_NOTES = 20
@@ -20,16 +21,17 @@ MAX_NOTES = 20
 class NotebookRun:
     def __init__(
         self,
-        cells: list[str],
+        notebook: Notebook,
         plan: LessonPlan,
         pool: ProcessPool,
         timeout: float,
         files: dict[str, bytes],
     ) -> None:
-        self._cells = cells
+        cells = self._cells = code_cells(notebook)
+        counts = [c.get("execution_count") for c in notebook["cells"] if c["cell_type"] == "code"]
         self._pool = pool
         self._requests = plan.requests()
-        self._statements = read_statements(with_paths_mended(cells, list(files)))
+        self._statements = read_statements(with_paths_mended(cells, list(files)), counts)
         self._process = ProcessRequests(self._statements, self._requests, timeout, files)
         self._answers = BestAnswers(plan)
         self._errors: dict[int, Error] = {

@@ -56,7 +56,8 @@ class ProcessRequests:
             case {"stopped": str(reason)}:
                 return {"type": "", "message": reason, "timed_out": reply.get("timed_out")}
             case {"type": str(kind), "message": str(message), "line": int(line)}:
-                return {"type": kind[:100], "message": message[:500], "line": line}
+                name = str(reply.get("name"))  # the one that a NameError is about
+                return {"type": kind[:100], "message": message[:500], "line": line, "name": name}
         return None
 
     def look(self, name: str, i: int, expression: bytes | None = None) -> Observation:

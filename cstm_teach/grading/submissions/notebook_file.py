@@ -1,6 +1,7 @@
 """Read a notebook as students really hand it in, or say why it cannot be read."""
 
 import json
+import re
 from codecs import BOM_UTF8
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ MAX_BYTES = 100 * 2**20
 MAX_CELLS = 5_000
 MAX_CHARACTERS = 2_000_000  # of code; stored outputs do not count
 
+_ASKS = re.compile(r"\.(check|score)\s*\(")
+_MOST_FEEDBACK = 5_000  # characters of one output
 _OTHER_FORMATS = {
     b"%PDF": "a PDF",
     b"PK\x03\x04": "a zip or an Office document",
@@ -70,7 +73,10 @@ class _Node(dict[str, Any]):
 
 
 def read_notebook(data: bytes) -> Any:
-    """The file as a version 4 notebook. Stored outputs are dropped: no mark depends on them."""
+    """The file as a version 4 notebook. No mark depends on its stored outputs.
+
+    Of those, it keeps only the text that may show a check's result.
+    """
     if len(data) > MAX_BYTES:
         smaller = "Clear its outputs."
         raise Unreadable("too large", f"The file is over {MAX_BYTES >> 20} MB.", smaller, smaller)
@@ -138,8 +144,29 @@ def _cell(stored: dict[str, Any]) -> dict[str, Any]:
     text = text.replace("\r\n", "\n").replace("\r", "\n").encode("utf-8", "replace").decode()
     cell = {"source": text, "metadata": _metadata(stored)}
     if stored.get("cell_type", "code") == "code":
-        return cell | {"cell_type": "code", "outputs": [], "execution_count": None}
+        count = stored.get("execution_count", stored.get("prompt_number"))
+        count = count if type(count) is int and 0 < count < 10**9 else None
+        outputs = _feedback(stored.get("outputs")) if _ASKS.search(text) else []
+        return cell | {"cell_type": "code", "outputs": outputs, "execution_count": count}
     return cell | {"cell_type": "raw" if stored["cell_type"] == "raw" else "markdown"}
+
+
+def _feedback(outputs: object) -> list[dict[str, str]]:
+    texts = (output_text(output)[:_MOST_FEEDBACK] for output in _listed(outputs)[:100])
+    return [_Node(output_type="stream", name="stdout", text=text) for text in texts if text]
+
+
+def output_text(output: object) -> str:
+    """What a stored output says in plain text, whether it was printed or displayed."""
+    if not isinstance(output, dict):
+        return ""
+    data = output.get("data")
+    text = data.get("text/plain") if isinstance(data, dict) else output.get("text")
+    return "".join(line for line in _listed(text) if isinstance(line, str))
+
+
+def _listed(stored: object) -> list[object]:
+    return stored if isinstance(stored, list) else [stored]
 
 
 def _metadata(owner: dict[str, Any]) -> dict[str, Any]:

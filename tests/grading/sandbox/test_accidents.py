@@ -115,20 +115,21 @@ def test_magics_and_slips_leave_the_rest_of_a_cell(mark, cell):
     assert right(mark(cells(total_cost=cell))) == ALL
 
 
-def test_magics_are_never_executed(mark):
+def test_nothing_is_installed_and_shell_lines_run_only_if_needed(mark):
     magics = [
         "total_cost = 0",
-        "!echo x > shell",
+        "!pip --version > shell",
         "%pip install --target pip --no-index .",
-        "%%writefile written\nx",
-        "%%bash\ntouch bash",
-        "get_ipython().system('touch direct')",
+        "%%bash\npython -m pip --version > bash",
+        "get_ipython().system('conda list > direct')",
         # `eval` could read anything, so nothing above it is skipped.
         "import os, sys\nmade = os.listdir() + ['pip'] * ('pip' in sys.modules)",
-        "total_cost = eval('271') + len(set(made) & {'shell', 'pip', 'written', 'bash', 'direct'})",
+        "total_cost = eval('271') + len(set(made) & {'shell', 'pip', 'bash', 'direct'})",
     ]
     marked = mark(cells(total_cost=magics))
     assert (right(marked), marked.notes) == (ALL, [])
+    unseen = "total_cost = 271 + len(__import__('glob').glob('*'))"
+    assert right(mark(cells(total_cost=["!echo x > made", unseen]))) == ALL
 
 
 def test_a_process_that_cannot_start_gives_no_mark(monkeypatch):

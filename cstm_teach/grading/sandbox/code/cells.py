@@ -4,10 +4,13 @@ import ast
 import re
 from typing import NamedTuple
 
-# These magics run ordinary Python whose results stay. Every other magic, `%pip` and `!shell`
-# included, is left out.
-_CELL_WRAPPER = re.compile(r"\A(\s*)%%(?:time|capture|prun)\b.*")
-_LINE_WRAPPER = re.compile(r"^([ \t]*(?:[\w, ]+=[ \t]*)?)%(?:time|prun)[ \t]+", re.MULTILINE)
+from cstm_teach.grading.sandbox.code.magics import AUTOMAGIC
+
+# These magics run ordinary Python whose results stay, so it is read like any other.
+_CELL_WRAPPER = re.compile(r"\A(\s*%%(?:time|capture|prun)\b.*)+")
+_LINE_WRAPPER = re.compile(
+    r"^([ \t]*(?:[\w, ]+=[ \t]*)?)%(?:time|prun)[ \t]+(?![ \t-])", re.MULTILINE
+)
 _NEW_BLOCK = re.compile(r"(?!(?:else|elif|except|finally)\b)[A-Za-z_@]")
 _MAX_BLOCKS = 200
 _LONGEST_STATEMENT = 20  # in blocks: the lines of a matrix or a docstring may start at the margin
@@ -36,10 +39,12 @@ def parse_cell(source: str) -> tuple[str, list[ast.stmt | BrokenLines]]:
 
 
 def _without_magics(source: str) -> str:
-    """Magics become calls on `get_ipython()`, which does nothing in the student's process."""
+    """Magics become calls on `get_ipython()`, and pasted prompts go, as in IPython."""
     from IPython.core.inputtransformer2 import TransformerManager
 
-    source = _LINE_WRAPPER.sub(r"\1", _CELL_WRAPPER.sub(r"\1", source))
+    source = _CELL_WRAPPER.sub(lambda wrapper: "\n" * wrapper[0].count("\n"), source)
+    if not source.lstrip().startswith("%%"):  # whose lines are not the notebook's code
+        source = _LINE_WRAPPER.sub(r"\1", AUTOMAGIC.sub("%", source))
     try:
         return str(TransformerManager().transform_cell(source))
     except Exception:  # it gives up on some broken code, which the parser will then report

@@ -26,7 +26,7 @@ class NeededStatements:
                 for name in statement.binds:
                     self._read_on_call[name] |= statement.reads | statement.binds
             sets_globals = statement.is_function and len(statement.binds) > 1
-            if sets_globals or not statement.is_fixed:
+            if sets_globals or not statement.is_fixed or OUTSIDE in statement.reads:
                 self._changeable |= statement.binds
         self._reads = [self._through_calls(statement.reads) for statement in statements]
         self._read_early = [
@@ -48,7 +48,7 @@ class NeededStatements:
         chosen, names = self._leading_to({exercise}, set())
         data = names & self._changeable
         left_out = set(self._acting(chosen, names)).difference(ran)
-        return any(self._reads[i] & data for i in left_out)
+        return any(ANY_NAME in data or self._reads[i] & data for i in left_out)
 
     def _acting(self, chosen: list[int], names: set[str]) -> Iterator[int]:
         """The statements above the last chosen one that could change something.

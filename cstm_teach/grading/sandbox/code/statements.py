@@ -3,6 +3,8 @@
 Statements run one at a time, so an accident costs only what depends on that statement.
 """
 
+import __future__
+
 import ast
 import dis
 import marshal
@@ -10,20 +12,23 @@ import re
 import threading
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from types import CodeType
 from typing import Any
 
-from cstm_teach.grading.sandbox.code import syntax
+from cstm_teach.grading.sandbox.code import magics, syntax
 from cstm_teach.grading.sandbox.code.cells import PARSE_ERRORS, BrokenLines, parse_cell
 
 Names = frozenset[str]
+Place = tuple[int, int | None]  # of a cell: its position, and its saved execution count
 Error = dict[str, Any]  # its type, message and line; the type is empty if the code was stopped
 
 _PARSER = threading.Lock()  # neither Python's parser nor its warning filters are thread-safe
 _DEFINED = re.compile(r"^\s*def +(\w+)|^(\w+) *=", re.MULTILINE)
+_EARLIER_RESULT = re.compile(r"_{1,3}|_\d+|Out|_oh")
+_LAZY_ANNOTATIONS = re.compile(r"^from __future__ import .*annotations", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -46,14 +51,18 @@ class Statement:
     only_shows: bool = False
     calls: Names = frozenset()  # the names that it seems to draw with, such as `ax`
 
+    @property
+    def loads_names(self) -> bool:
+        """Whether it may bring in an answer from a file, as `%run` and `import *` can."""
+        return syntax.ANY_NAME in self.binds and syntax.OUTSIDE in self.reads
 
-def read_statements(cells: list[str]) -> list[Statement]:
-    with _PARSER:
-        statements = [
-            replace(statement, cell=number)
-            for number, source in enumerate(cells, start=1)
-            for statement in _read_cell(source)
-        ]
+
+def read_statements(cells: list[str], counts: Sequence[int | None] = ()) -> list[Statement]:
+    """`counts` are the numbers that the cells had when the notebook was saved, as in `Out[3]`."""
+    statements = _read_cells(cells, {})
+    if any(_EARLIER_RESULT.fullmatch(name) for each in statements for name in each.reads):
+        places = enumerate(counts or [None] * len(cells), start=1)
+        statements = _read_cells(cells, {place[0]: place for place in places})
     # A blank copy of an answer cell must not wipe out the answer before later cells use it.
     answered: set[str] = set()
     kept = []
@@ -65,8 +74,21 @@ def read_statements(cells: list[str]) -> list[Statement]:
     return kept
 
 
+def _read_cells(cells: list[str], places: dict[int, Place]) -> list[Statement]:
+    flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+    if any(map(_LAZY_ANNOTATIONS.search, cells)):  # in IPython, it holds for later cells too
+        flags |= __future__.annotations.compiler_flag
+    with _PARSER:
+        return [
+            replace(statement, cell=number)
+            for number, source in enumerate(cells, start=1)
+            for statement in _read_cell(source, flags, places.get(number))
+        ]
+
+
 @lru_cache(maxsize=512)  # most cells are the same throughout a class
-def _read_cell(cell: str) -> list[Statement]:
+def _read_cell(cell: str, flags: int, place: Place | None) -> list[Statement]:
+    """With a `place`, the cell's result is kept as IPython keeps it."""
     with warnings.catch_warnings(action="ignore"):
         source, parts = parse_cell(cell)
         blank = Statement(filename=f"<cell {zlib.crc32(source.encode()):x}>", source=source)
@@ -78,7 +100,8 @@ def _read_cell(cell: str) -> list[Statement]:
             try:
                 for node in syntax.unguarded(part):
                     placed = replace(blank, line=node.lineno, is_guarded=node is not part)
-                    statements += _compiled(placed, node)
+                    is_result = node is parts[-1] and not source.rstrip().endswith(";")
+                    statements += _compiled(placed, node, flags, place if is_result else None)
             except PARSE_ERRORS as error:  # such as a `return` outside its function
                 text = ast.get_source_segment(source, part) or ""
                 line = getattr(error, "lineno", None) or part.lineno
@@ -96,18 +119,24 @@ def _broken(blank: Statement, part: BrokenLines) -> Statement:
     return replace(blank, line=part.line, error=error, binds=names, is_fixed=True)
 
 
-def _compiled(blank: Statement, node: ast.stmt) -> Iterator[Statement]:
+def _compiled(
+    blank: Statement, node: ast.stmt, flags: int, place: Place | None
+) -> Iterator[Statement]:
     for exercise, answer in syntax.checks(node):
         code = compile(ast.Expression(answer), blank.filename, "eval", dont_inherit=True)
         yield replace(blank, code=marshal.dumps(code), checks=exercise, reads=_names(code, "LOAD"))
-    module = ast.fix_missing_locations(ast.Module(syntax.with_inert_openers(node), []))
-    code = compile(module, blank.filename, "exec", dont_inherit=True, optimize=0)
+    body, results = syntax.with_stand_ins(node), set()
+    if place and isinstance(node, ast.Expr) and not syntax.only_shows(node):
+        body = [syntax.remembered(node, *place)]
+        results = {"_", "__", "___", "Out", "_oh", *(f"_{number}" for number in place if number)}
+    module = ast.fix_missing_locations(ast.Module(body, []))
+    code = compile(module, blank.filename, "exec", flags, dont_inherit=True, optimize=0)
     reads = _names(code, "LOAD") - syntax.loop_variables(node) | syntax.outside(node)
-    yield replace(
+    statement = replace(
         blank,
         code=marshal.dumps(code),
         reads=reads,
-        binds=_names(code, "STORE") | syntax.star(node),
+        binds=_names(code, "STORE") | syntax.star(node) | results,
         alters=syntax.altered(node) & reads,
         is_definition=any(isinstance(c, CodeType) and _is_deferred(c) for c in code.co_consts),
         is_fixed=syntax.is_fixed(node),
@@ -116,6 +145,21 @@ def _compiled(blank: Statement, node: ast.stmt) -> Iterator[Statement]:
         only_shows=syntax.only_shows(node),
         calls=syntax.called(node),
     )
+    for effect, variables in magics.in_statement(node):
+        statement = _with_magic(statement, effect, variables)
+    yield statement
+
+
+def _with_magic(statement: Statement, effect: magics.Effect, variables: set[str]) -> Statement:
+    """Add what a magic does, which the compiler cannot see."""
+    reads = statement.reads | variables | {syntax.OUTSIDE}
+    statement = replace(statement, reads=reads, only_shows=False)
+    if effect is magics.Effect.SHELL:
+        return statement
+    if effect is magics.Effect.PREPARES:
+        return replace(statement, alters=statement.alters | {syntax.ANY_NAME})
+    is_fixed = effect is magics.Effect.DEFINES
+    return replace(statement, binds=statement.binds | {syntax.ANY_NAME}, is_fixed=is_fixed)
 
 
 def _is_deferred(code: CodeType) -> bool:

@@ -2,11 +2,13 @@
 
 import ast
 import re
+import sys
 from collections.abc import Iterator
 
 ANY_NAME = "*"  # bound by a statement that could define anything
 OUTSIDE = "<outside>"  # read by one that uses files, or random numbers from a shared source
-INERT = "__inert__"  # the student's process gives this name to its stand-in for a lesson
+# The student's process gives these names to its stand-ins for a lesson, IPython and Colab.
+INERT, SHELL, COLAB = "__inert__", "__shell__", "__colab__"
 
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _SHOWING = re.compile(
@@ -15,7 +17,10 @@ _SHOWING = re.compile(
 )
 _OUTSIDE = re.compile(
     r"random|rvs|open|Path|(load|save|read_|write|dump|genfrom)\w*|to_(csv|excel|json|pickle)"
+    r"|os|sys|shutil|subprocess|zipfile|ZipFile|importlib|runpy"
 )
+_FILE_NAME = re.compile(r".*\w\.[a-z]{2,5}")
+_LIBRARIES = {*sys.stdlib_module_names, "numpy", "pandas", "scipy", "matplotlib", "cstm_teach"}
 _NUMPY = {"np", "numpy"}
 _HARMLESS = re.compile(r"len|range|zip|enumerate|list|str|float|int|min|max|sum|round|abs|dict")
 _READ_ONLY_METHODS = {"plot", "sum", "mean", "min", "max", "cumsum", "items", "round", "arange"}
@@ -42,17 +47,36 @@ def checks(node: ast.stmt) -> Iterator[tuple[str, ast.expr]]:
                     yield name, answer
 
 
-def with_inert_openers(node: ast.stmt) -> list[ast.stmt]:
-    """Make `from cstm_teach import open_lesson`, and its like, give the stand-in."""
-    if not (isinstance(node, ast.ImportFrom) and (node.module or "").startswith("cstm_teach")):
+def with_stand_ins(node: ast.stmt) -> list[ast.stmt]:
+    """Make an import of `open_lesson`, `get_ipython` or Colab's tools give the stand-in."""
+    if not isinstance(node, ast.ImportFrom) or node.module == "__future__":
         return [node]
-    parts = [
-        ast.Assign([ast.Name(alias.asname or alias.name, ast.Store())], ast.Name(INERT, ast.Load()))
-        if alias.name.startswith("open_")
-        else ast.ImportFrom(node.module, [alias], 0)
-        for alias in node.names
-    ]
-    return [ast.copy_location(part, node) for part in parts]
+    parts: list[ast.stmt] = []
+    for alias in node.names:
+        if stand_in := _stand_in(node.module or "", alias.name):
+            target = ast.Name(alias.asname or alias.name, ast.Store())
+            parts.append(ast.Assign([target], ast.parse(stand_in, mode="eval").body))
+        else:
+            parts.append(ast.ImportFrom(node.module, [alias], node.level))
+    for part in parts:
+        for inner in ast.walk(part):
+            ast.copy_location(inner, node)
+    return parts
+
+
+def _stand_in(module: str, name: str) -> str | None:
+    if module.startswith("cstm_teach") and name.startswith("open_"):
+        return INERT
+    if module.startswith("IPython") and name == "get_ipython":
+        return SHELL
+    return COLAB if module.startswith("google.colab") and name != "*" else None
+
+
+def remembered(node: ast.Expr, position: int, count: int | None) -> ast.stmt:
+    """A cell's last expression, made to leave its result in `_` and `Out`."""
+    remember = ast.Attribute(ast.Name(SHELL, ast.Load()), "remember", ast.Load())
+    call = ast.Call(remember, [node.value, ast.Constant(position), ast.Constant(count)], [])
+    return ast.copy_location(ast.Expr(ast.copy_location(call, node)), node)
 
 
 def star(node: ast.stmt) -> set[str]:
@@ -66,8 +90,20 @@ def star(node: ast.stmt) -> set[str]:
 
 
 def outside(node: ast.stmt) -> set[str]:
-    words = (getattr(part, "attr", None) or getattr(part, "id", "") for part in ast.walk(node))
-    return {OUTSIDE} if any(map(_OUTSIDE.fullmatch, words)) else set()
+    return {OUTSIDE} if any(map(_reaches_outside, ast.walk(node))) else set()
+
+
+def _reaches_outside(part: ast.AST) -> bool:
+    match part:
+        case ast.Name(word) | ast.Attribute(attr=word):
+            return bool(_OUTSIDE.fullmatch(word))
+        case ast.Constant(str(text)):
+            return len(text) < 300 and bool(_FILE_NAME.fullmatch(text))
+        case ast.Import(names):  # of what may be the student's own module
+            return any(alias.name.partition(".")[0] not in _LIBRARIES for alias in names)
+        case ast.ImportFrom(module):
+            return (module or "").partition(".")[0] not in _LIBRARIES
+    return False
 
 
 def called(node: ast.stmt) -> frozenset[str]:

@@ -17,6 +17,7 @@ SECRET_PACKAGES = ("cstm_teach.lessons", "cstm_teach.problems")
 
 # Once one submission has needed one of these, it is imported ahead for the rest.
 SLOW_IMPORTS = (
+    "IPython",
     "cstm_teach.cases",
     "cstm_teach.display",
     "ipywidgets",
@@ -67,12 +68,13 @@ def variables(scratch: str) -> dict[str, str]:
     """A clean environment, with none of the instructor's tokens and nothing left to chance."""
     inherited = [*_NEEDED_TO_START, *(["PATH"] if os.name == "nt" else [])]  # PATH finds DLLs
     return {
-        "PATH": os.defpath,
+        "PATH": os.pathsep.join([os.path.dirname(sys.executable), os.defpath]),
         **{name: os.environ[name] for name in inherited if name in os.environ},
         **{f"{name}_THREADS": "1" for name in _THREAD_COUNTS},
         **dict.fromkeys(_FOLDERS, scratch),
         "PYTHONHASHSEED": "0",
         "PYTHONUTF8": "1",
+        "PYTHONBREAKPOINT": "0",
         "MPLBACKEND": "Agg",
         "MPL_IGNORE_SYSTEM_FONTS": "1",
         "PIP_NO_INDEX": "1",  # for pip started from Python code, which is not a magic

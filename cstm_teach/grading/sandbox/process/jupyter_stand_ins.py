@@ -6,41 +6,42 @@ import random
 import sys
 import types
 import warnings
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import numpy.random.bit_generator
 import pandas as pd
 
 import cstm_teach
-from cstm_teach.grading.sandbox.code.syntax import INERT
+from cstm_teach.grading.sandbox.code.syntax import COLAB, INERT, SHELL
+from cstm_teach.grading.sandbox.process.ipython_stand_in import DoesNothing, Shell
 
 
-class DoesNothing:
-    """Stands in for the lesson and for IPython: every call succeeds, and does nothing."""
+class Colab(DoesNothing):
+    """Stands in for Colab's `files`, `drive` and the rest."""
 
-    def __call__(self, *_arguments: Any, **_named: Any) -> Self:
-        return self
+    def __init__(self, files: dict[str, bytes]) -> None:
+        self._files = files
 
-    def __getattr__(self, name: str) -> Self:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return self
+    def upload(self) -> dict[str, bytes]:
+        return dict(self._files)
 
 
-def install(secrets: list[str]) -> dict[str, Any]:
+def install(secrets: list[str], files: dict[str, bytes]) -> dict[str, Any]:
     """Prepare this process, and return the notebook's first variables."""
     inert = DoesNothing()
     vars(cstm_teach).update(open_lesson=inert, open_problem=inert)
-    vars(builtins)["input"] = _refuse_input
     warnings.simplefilter("ignore")
     _seed()
     _hide(secrets)
-    notebook = sys.modules["__main__"] = types.ModuleType("__main__")
+    variables = vars(notebook := types.ModuleType("__main__"))
+    sys.modules["__main__"] = notebook
+    shell = Shell(variables)
+    vars(builtins).update({INERT: inert, SHELL: shell, COLAB: Colab(files)})
+    vars(builtins).update(input=_refuse_input, display=inert, get_ipython=shell, __IPYTHON__=True)
     # The usual imports are there already, in case the cell that made them has been deleted.
-    vars(notebook).update(np=np, pd=pd)
-    vars(notebook).update(dict.fromkeys([INERT, "lesson", "display", "get_ipython"], inert))
-    return vars(notebook)
+    variables.update(np=np, pd=pd, lesson=inert, display=inert, get_ipython=shell)
+    return variables
 
 
 def _refuse_input(_prompt: object = "") -> str:

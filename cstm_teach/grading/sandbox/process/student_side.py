@@ -4,6 +4,7 @@ Nothing here is trusted, and nothing here knows a right answer.
 """
 
 import faulthandler
+import inspect
 import json
 import linecache
 import marshal
@@ -15,6 +16,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from types import CodeType
 from typing import IO, Any
 
 from cstm_teach.checks.observations import Observation, Request, failure, observe
@@ -88,14 +90,14 @@ class StudentKernel:
         except Exception as error:
             return {"fault": repr(error)}
         _unpack(files)
-        self._variables = jupyter_stand_ins.install(self._secrets)
+        self._variables = jupyter_stand_ins.install(self._secrets, files)
         return {}
 
     def run(self, seconds: float, code: bytes, filename: str, source: str) -> dict[str, Any]:
         linecache.cache[filename] = (len(source), None, source.splitlines(True), filename)
         try:
             with time_limit(seconds):
-                exec(marshal.loads(code), self._variables)
+                self._execute(marshal.loads(code))
         except TooSlow:
             return _out_of_time(seconds)
         except MemoryError:
@@ -104,8 +106,15 @@ class StudentKernel:
             frames = traceback.walk_tb(error.__traceback__)
             lines = [line for frame, line in frames if frame.f_code.co_filename == filename]
             message = "".join(traceback.format_exception_only(error)).partition(": ")[2].strip()
-            return {"type": type(error).__name__, "message": message, "line": [*lines, 1][0]}
+            described = {"type": type(error).__name__, "message": message, "line": [*lines, 1][0]}
+            return described | {"name": error.name if isinstance(error, NameError) else None}
         return {}
+
+    def _execute(self, code: CodeType) -> None:
+        sys.path_importer_cache.pop(os.getcwd(), None)  # a module may just have been written
+        waiting = eval(code, self._variables)
+        if code.co_flags & inspect.CO_COROUTINE:  # it has a top-level `await`
+            import_module("asyncio").run(waiting)
 
     def look(self, seconds: float, name: str, place: int, expression: bytes | None) -> Observation:
         try:
@@ -129,7 +138,7 @@ class StudentKernel:
 
     def _observe(self, seconds: float, name: str, answer: Any) -> Observation:
         observation = observe(answer, self._requests[name], seconds=seconds)
-        if "failure" in observation:
+        if observation.get("timed_out"):
             return _out_of_time(seconds, ".\nLook for a loop that never ends")
         return observation
 
