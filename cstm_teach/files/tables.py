@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cstm_teach.errors import UserError
 from cstm_teach.files.decoding import decode
-from cstm_teach.files.workbooks import read_workbook
+from cstm_teach.files.workbooks import read_figures, read_workbook
 
 Rows = list[list[str]]
 
@@ -21,9 +21,10 @@ _SEPARATORS = "\t;|,"  # a tie goes to the earlier, as commas also turn up insid
 _SAMPLE_LINES = 300
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
 _WORKBOOK = b"PK\x03\x04"
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = {
     b"%PDF": "a PDF",
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected Office file",
+    _OLD_WORKBOOK: "an old (.xls) or password-protected Office file",
     b"\x1f\x8b": "compressed with gzip",
     b"{\\rtf": "rich text",
     b"\x89PNG": "a picture",
@@ -51,13 +52,23 @@ def read_column(path: str | PathLike[str]) -> Rows:
 
 
 def read_sheets(
-    path: str | PathLike[str], *, whitespace: bool = False
+    path: str | PathLike[str],
+    *,
+    whitespace: bool = False,
+    figures: bool = False,
+    only: str | None = None,
 ) -> Iterator[tuple[str, Rows]]:
-    """The name and rows of each sheet that holds anything. A text file is one sheet, named ""."""
+    """The name and rows of each sheet that holds anything. A text file is one sheet, named "".
+
+    `figures` is for tables of numbers, where no id has leading zeros to keep. It is several times
+    quicker, and reads .xls and .ods too. If a sheet is called `only`, the others are not read.
+    """
     path = Path(path).expanduser()
-    data = _read_bytes(path)
-    if data.startswith(_WORKBOOK):
-        sheets = read_workbook(data, path)
+    data = _read_bytes(path, old_workbooks=figures)
+    if figures and data.startswith((_WORKBOOK, _OLD_WORKBOOK)):
+        sheets = read_figures(data, path, only)
+    elif data.startswith(_WORKBOOK):
+        sheets = read_workbook(data, path, only)
     else:
         sheets = iter([("", _split(decode(data, path), path, whitespace))])
     empty = True
@@ -69,7 +80,7 @@ def read_sheets(
         raise UserError(f"{path} is empty.")
 
 
-def _read_bytes(path: Path) -> bytes:
+def _read_bytes(path: Path, old_workbooks: bool = False) -> bytes:
     if path.is_dir():
         raise UserError(f"{path} is a folder. Give the CSV or xlsx file itself.")
     limit = MAX_MEGABYTES * 10**6
@@ -85,7 +96,7 @@ def _read_bytes(path: Path) -> bytes:
     if len(data) > limit:
         raise UserError(f"{path} is over {MAX_MEGABYTES} MB. Save only the rows that you need.")
     for signature, kind in _OTHER_FORMATS.items():
-        if data.startswith(signature):
+        if data.startswith(signature) and not (old_workbooks and signature == _OLD_WORKBOOK):
             raise UserError(f"{path} is {kind}. Save the table as .xlsx or CSV, and use that.")
     return data
 

@@ -12,6 +12,9 @@ from cstm_teach import read_life_table
 from cstm_teach.errors import UserError
 from tests.published import us_life_table
 
+# Round figures show where a value came from, but are not those of human life.
+pytestmark = pytest.mark.filterwarnings("ignore::cstm_teach.engine.ModelWarning")
+
 HMD_RATES = """Nowhere, Death rates (period 1x1), \tLast modified: 01 Jan 2024
 
   Year      Age     Female      Male     Total
@@ -168,7 +171,7 @@ def test_probabilities(read, text, options, expected):
         (EUROSTAT, {"where": {"geo": "CC"}}, "no row has geo 'CC'"),
         (ANNUAL_BANDS, {}, 'period="year"'),
         ("age,A,B\n0,0.1,0.2\n", {}, "column= one of: 'A', 'B'"),
-        ("age,lx\n0,1\n1,0.9\n", {"kind": "probability"}, "no column is headed"),
+        ("age,px\n0,1\n1,0.9\n", {"kind": "probability"}, "no column is headed"),
         ("age,qx\n40,0.1\n41,0.1\n43,0.1\n44,0.1\n", {}, r"41 \(row 3\) and 43 \(row 4\)"),
         ("age,qx\n0-1,0.1\n1-2,0.1\n2-3,0.1\n4-5,0.1\n", {}, "gap"),
         ("age,mx\n0,0.1\n04-Jan,0.1\n09-May,0.1\n15-19,0.1\n", {}, "into a date"),

@@ -1,7 +1,9 @@
 """Mortality by age, read from a life table as a statistics office or a spreadsheet saved it.
 
-`layout` finds every figure in the file and what its headings say about it, using the vocabulary
-in `words`. `reading` narrows those to one series, and `bands` turns that into a `LifeTable`.
+`reading` shows the steps. `sources` gives the cells, `blocks` and `age_column` find the tables
+in them, and `layout` finds what the headings say of each figure, by the vocabulary in `words`.
+`choosing` narrows those to one series, `bands` and `scale` turn it into rates, and `plausibility`
+checks them.
 """
 
 from cstm_teach.evidence.life_table.reading import read_life_table

@@ -2,30 +2,61 @@
 
 import re
 from itertools import pairwise
-from math import inf
+from math import inf, log
 
 from cstm_teach.errors import UserError
-from cstm_teach.evidence.arguments import positive_number
 from cstm_teach.evidence.life_table.layout import Entry
-from cstm_teach.evidence.life_table.table import LifeTable
-from cstm_teach.evidence.life_table.words import is_missing, parse_number
+from cstm_teach.evidence.life_table.words import is_missing, parse_number, parse_survivors
 from cstm_teach.evidence.rates import probability_to_rate
 
+Bands = tuple[list[float], list[float]]  # the edges, and the rate between each two
 
-def to_life_table(entries: list[Entry], per: float | None, period: str | None) -> LifeTable:
-    """`per` and `period` are the caller's options, which overrule the headings."""
-    edges = _edges(entries)
-    while len(entries) > 1 and is_missing(entries[-1].text):  # nobody reached the oldest ages
-        entries, edges = entries[:-1], edges[:-1]
+
+class TooHigh(UserError):
+    """A figure cannot be a rate or probability of death at the scale tried."""
+
+
+def from_deaths(entries: list[Entry], scale: float, period: str | None) -> Bands:
+    """From rates or probabilities. `period` is the caller's, which overrules the headings."""
+    entries, edges = _given(entries)
     decimal_comma = any(re.fullmatch(r"0?,\d+|\d+,(\d\d?|\d{4,})", e.text) for e in entries)
     rates = []
     for entry, (start, end) in zip(entries, pairwise(edges), strict=True):
-        scale = (entry.per or 1) if per is None else positive_number("per", per)
-        value = _value(entry, scale, decimal_comma)
-        if entry.kind == "probability":
-            value = probability_to_rate(value, _years(entry, end - start, period or entry.period))
+        # An open band's mx, among qx, has a heading of its own.
+        is_apart = entry.series.per != entries[0].series.per
+        value = _value(entry, (entry.series.per or 1) if is_apart else scale, decimal_comma)
+        if entry.series.kind == "probability":
+            years = _years(entry, end - start, period or entry.series.period)
+            value = probability_to_rate(value, years)
         rates.append(value)
-    return LifeTable(edges, rates)
+    return edges, rates
+
+
+def from_survivors(entries: list[Entry]) -> Bands:
+    """A band's rate needs the survivors at both its ends, so the last row only ends the table."""
+    entries, edges = _given(entries)
+    alive = []
+    for entry, number in zip(entries, parse_survivors([e.text for e in entries]), strict=True):
+        alive.append(_checked(entry, number))
+        if len(alive) > 1 and alive[-1] > alive[-2]:
+            raise UserError(f"{_where(entry)} has {entry.text}, but survivors cannot increase.")
+    rates = [
+        log(before / after) / (end - start) if after else inf
+        for (before, after), (start, end) in zip(pairwise(alive), pairwise(edges), strict=False)
+        if before
+    ]
+    if not rates:
+        raise UserError("survivors are needed at two ages or more, and cannot start at 0.")
+    if edges[-1] == inf and alive[-1]:  # as with a qx of 1
+        rates.append(inf)
+    return edges[: len(rates) + 1], rates
+
+
+def _given(entries: list[Entry]) -> tuple[list[Entry], list[float]]:
+    edges = _edges(entries)
+    while len(entries) > 1 and is_missing(entries[-1].text):  # nobody reached the oldest ages
+        entries, edges = entries[:-1], edges[:-1]
+    return entries, edges
 
 
 def _edges(entries: list[Entry]) -> list[float]:
@@ -55,21 +86,26 @@ def _is_regular(starts: list[float], steps: list[float], at: int) -> bool:
     return steps[at] in [*steps[max(at - 1, 0) : at], *steps[at + 1 : at + 2]]
 
 
-def _value(entry: Entry, scale: float, decimal_comma: bool) -> float:
-    where = f"age {entry.age} ({entry.place}, under {entry.column!r})"
-    # Only a figure per 10,000 or more can reach the thousands. Elsewhere 1,234 is a decimal.
-    text = entry.text.replace(".", "") if decimal_comma and scale > 1000 else entry.text
-    value = parse_number(text, thousands=scale > 1000 and not decimal_comma)
+def _where(entry: Entry) -> str:
+    return f"age {entry.age} ({entry.place}, under {entry.series.column!r})"
+
+
+def _checked(entry: Entry, value: float | None) -> float:
     if value is None or not 0 <= value < inf:
         found = "no figure" if is_missing(entry.text) else repr(entry.text[:40])
-        raise UserError(f"{where} has {found}, where a number of 0 or more is needed.")
+        raise UserError(f"{_where(entry)} has {found}, where a number of 0 or more is needed.")
+    return value
+
+
+def _value(entry: Entry, scale: float, decimal_comma: bool) -> float:
+    # Only a figure per 10,000 or more can reach the thousands. Elsewhere 1,234 is a decimal.
+    text = entry.text.replace(".", "") if decimal_comma and scale > 1000 else entry.text
+    value = _checked(entry, parse_number(text, thousands=scale > 1000 and not decimal_comma))
     value /= 100 if entry.text.endswith("%") else scale
+    kind = entry.series.kind
     # Rates pass 1 only in extreme old age, where a few person-years can give as much as 6.
-    if value > (10 if entry.kind == "rate" and entry.band[0] >= 90 else 1):
-        raise UserError(
-            f"{where} has {entry.text}, too high for a {entry.kind} of death. If the figures are "
-            "percentages or per 1,000 people, give per=100 or per=1000."
-        )
+    if value > (10 if kind == "rate" and entry.band[0] >= 90 else 1):
+        raise TooHigh(f"{_where(entry)} has {entry.text}, too high for a {kind} of death.")
     return value
 
 

@@ -1,188 +1,123 @@
 """Find each figure in a sheet, and what its row, its column and the titles say about it."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import zip_longest
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
-from cstm_teach.errors import UserError
-from cstm_teach.evidence.life_table import words
+from cstm_teach.evidence.life_table import age_column, blocks, words
+from cstm_teach.evidence.life_table.blocks import Block, cell_at
 from cstm_teach.files.tables import Rows
 
 T = TypeVar("T")
-_Meaning = tuple[str | None, str | None, str | None, float | None, str | None]
 
-_YEAR_HEADING = re.compile(r"(calendar )?years?|(time )?period|time|jahr|annee|jaar|ano|anno")
+_YEAR_HEADING = re.compile(
+    r"(calendar )?years?|(time )?period|time|jahr|annee|jaar|ano|anno|ref date"
+)
+_SEX_HEADINGS = ("sex", "gender")
+
+
+class Series(NamedTuple):
+    """What is said about a run of figures. A field is None where the file is silent."""
+
+    sheet: str
+    column: str
+    headings: tuple[str, ...] = ()  # all that stand over the column
+    kind: str | None = None
+    sex: str | None = None
+    year: str | None = None
+    per: float | None = None
+    per_in_title: float | None = None  # a title may be speaking of something else
+    period: str | None = None
+    measure: str = ""  # where a column of text says what each row holds
+    ages: str = ""  # where the ages are, if no plain heading said so
+    trouble: str | None = None
 
 
 class Entry(NamedTuple):
-    """One figure. `kind`, `sex`, `year`, `per` and `period` are None where the file is silent."""
+    """One figure. `labels` are the text and codes in its row, by heading."""
 
     text: str
     age: str
     band: words.Band
     place: str
-    sheet: str
-    column: str
-    kind: str | None
-    sex: str | None
-    year: str | None
-    per: float | None
-    period: str | None
+    series: Series
     labels: dict[str, str]
 
 
-@dataclass
-class _Block:
-    """Rows of figures, by their number in the sheet, with the headings and titles above them."""
+def find_entries(rows: Rows, sheet: str, ages: str | None, codes: Collection[str]) -> list[Entry]:
+    """Every figure that stands against an age.
 
-    titles: list[str]
-    headings: Rows
-    rows: dict[int, list[str]] = field(default_factory=dict)
-
-
-def find_entries(rows: Rows, sheet: str) -> list[Entry]:
-    """Every figure that stands against an age."""
-    rows = _unpack_first_column(rows)
-    blocks, unit = _blocks(rows), "row"
-    if not blocks:
-        blocks, unit = _blocks(_ages_turned_down(rows)), "column"
-    return [entry for block in blocks for entry in _entries(block, sheet, unit)]
-
-
-def _unpack_first_column(rows: Rows) -> Rows:
-    """Eurostat joins its dimensions with commas in one cell: `indic_de,sex,age,geo\\TIME`."""
-    if not (rows[0] and re.fullmatch(r"(\w+,)+\w+\\\w+", rows[0][0])):
-        return rows
-    return [[*row[0].split("\\")[0].split(","), *row[1:]] if row else [] for row in rows]
+    `ages` is the heading of the ages, and `codes` those of columns that divide the rows, if the
+    caller has named them.
+    """
+    rows, unit, found = blocks.unpack_first_column(rows), "row", []
+    if ages is None and not (found := blocks.find_blocks(rows)):
+        found, unit = blocks.find_blocks(blocks.ages_turned_down(rows)), "column"
+    origin = ""
+    if not found:
+        rows, origin = age_column.with_age_heading(rows, ages)
+        found, unit = blocks.find_blocks(rows), "row"
+    base = Series(sheet, "", ages=origin)
+    return [entry for block in found for entry in _entries(block, base, unit, codes)]
 
 
-def _ages_turned_down(rows: Rows) -> Rows:
-    """Transpose a table whose ages run across the top."""
-    for at, row in enumerate(rows[:30]):
-        if len(row) > 3 and all(words.parse_age(cell) for cell in row[1:] if cell):
-            body = [["age", *row[1:]], *(below for below in rows[at + 1 :] if any(below[1:]))]
-            if len(row) <= 200:
-                return [*rows[:at], [], *map(list, zip_longest(*body, fillvalue=""))]
-    return []
-
-
-def _blocks(rows: Rows) -> list[_Block]:
-    blocks: list[_Block] = []
-    above: Rows = []
-    age_column = None
-    for number, row in enumerate(rows, start=1):
-        if age_column is None or not words.parse_age(_cell(row, age_column)):
-            above.append(row)
-            age_column = next(iter(_age_columns([row])), age_column)
-            continue
-        if _age_columns(above):
-            blocks.append(_headed_block(above, blocks))
-        else:
-            _check_skipped(above, number, age_column)
-            if names := [text for text in map(_title, above) if _names_a_part(text)]:
-                blocks.append(_Block([*blocks[-1].titles, *names], blocks[-1].headings))
-        blocks[-1].rows[number] = row
-        above = []
-    return blocks
-
-
-def _check_skipped(skipped: Rows, next_number: int, age_column: int) -> None:
-    """A row of figures among the others must have an age, unless it is a total."""
-    for number, row in enumerate(skipped, start=next_number - len(skipped)):
-        age = _cell(row, age_column)
-        has_figures = any(re.fullmatch(r"\d*[.,]\d+", cell) for cell in row)
-        if has_figures and not words.simplified(age).startswith(("total", "all", "unk")):
-            raise UserError(
-                f"row {number} has {age[:40]!r} where an age should be. If a spreadsheet has "
-                "turned a band such as 1-4 into a date, type it again as '1-4."
-            )
-
-
-def _headed_block(above: Rows, earlier: list[_Block]) -> _Block:
-    top = max(at for at, row in enumerate(above) if _age_columns([row]))
-    while top and _is_upper_heading(above[top - 1]):
-        top -= 1
-    # A line of its own between the headings and the figures, such as "Males", is a title.
-    headings = [row for row in above[top:] if any(row[1:]) or _age_columns([row])]
-    titles = [_title(row) for row in above if any(row) and row not in headings]
-    if earlier and headings == earlier[-1].headings:
-        titles = [*earlier[-1].titles, *titles]
-    return _Block(titles, headings)
-
-
-def _is_upper_heading(row: list[str]) -> bool:
-    """Whether a row above the age heading labels columns, as Males and Females or years do."""
-    cells = [cell for cell in row if cell]
-    known = (words.sex_in(c) or words.year_in(c) or words.kind_in(c) for c in cells)
-    return bool(_age_columns([row])) or (any(row[1:]) and all(known))
-
-
-def _names_a_part(text: str) -> bool:
-    return len(text) < 40 and bool(words.sex_in(text) or words.year_in(text))
-
-
-def _title(row: list[str]) -> str:
-    """A title's words, without its date of publication."""
-    text = " ".join(filter(None, row))
-    dated = r"(?i)(last )?(modified|publi[sc]|release|update|download|extract|export|generated).*"
-    return re.sub(dated, "", text[:1000])
-
-
-def _age_columns(rows: Rows) -> list[int]:
-    return sorted({at for row in rows for at, cell in enumerate(row) if words.is_age_heading(cell)})
-
-
-def _cell(row: list[str], at: int) -> str:
-    return row[at] if at < len(row) else ""
-
-
-def _entries(block: _Block, sheet: str, unit: str) -> Iterator[Entry]:
+def _entries(block: Block, base: Series, unit: str, codes: Collection[str]) -> Iterator[Entry]:
     rows = list(block.rows.values())
-    _check_widths(block)
-    ages = [
-        at
-        for at in _age_columns(block.headings)
-        if any(words.parse_age(_cell(row, at)) for row in rows)
-    ]
+    # Only in text can cells slip. In a workbook, a figure with no heading is someone's jotting.
+    trouble = block.trouble or (None if base.sheet else blocks.slipped_cells(block))
     stacks = _heading_stacks(block.headings, max(map(len, rows)))
-    cells = {at: [_cell(row, at) for row in rows] for at in range(len(stacks)) if at not in ages}
-    cells = {at: column for at, column in cells.items() if any(column) and stacks[at]}
-    figures = [at for at in cells if _holds_figures(stacks[at][0], cells[at])]
+    cells = {at: [cell_at(row, at) for row in rows] for at in range(len(stacks))}
+    ages = _ages(block, cells)
+    cells = {at: c for at, c in cells.items() if at not in ages and any(c) and stacks[at]}
+    repeats = max(Counter(ages[min(ages)]).values())
+    named = set(map(words.simplified, codes))
+    figures = [
+        at
+        for at in cells
+        if words.simplified(stacks[at][0]) not in named
+        and _holds_figures(stacks[at][0], cells[at], repeats)
+    ]
     labels = {stacks[at][0]: _filled(cells[at]) for at in cells if at not in figures}
     by_row = _said_by_rows(labels, len(rows))
-    titles = [*reversed(block.titles), sheet]
+    places = [f"{unit} {number}" for number in block.rows]
     for at in figures:
-        age_at = max((age for age in ages if age < at), default=ages[0])
-        described: dict[tuple, _Meaning] = {}
-        for (number, row), text, said in zip(block.rows.items(), cells[at], by_row, strict=True):
-            band = words.parse_age(age := _cell(row, age_at))
-            if not band or (said.year or "").casefold() == "total":
+        age_at = max((age for age in ages if age < at), default=min(ages))
+        # "Females, 2019" may have been split at its comma, leaving a part over the ages.
+        over_ages = [heading for heading in stacks[age_at] if words.sex_in(heading)]
+        titles = [*over_ages, *reversed(block.titles), base.sheet]
+        column = base._replace(column=stacks[at][0], headings=tuple(stacks[at]), trouble=trouble)
+        described: dict[tuple, Series] = {}
+        for place, age, text, said in zip(places, ages[age_at], cells[at], by_row, strict=True):
+            if not (band := words.parse_age(age)) or (said.year or "").casefold() == "total":
                 continue
             if (key := said[:3]) not in described:
-                described[key] = _describe(stacks[at], said, titles, alone=len(figures) == 1)
-            place = f"{unit} {number}" if unit == "row" else f"age {age}"
-            yield Entry(text, age, band, place, sheet, stacks[at][0], *described[key], said.labels)
+                described[key] = _describe(column, said, titles, text, alone=len(figures) == 1)
+            place = place if unit == "row" else f"age {age}"
+            yield Entry(text, age, band, place, described[key], said.labels)
 
 
-def _check_widths(block: _Block) -> None:
-    """A figure with no heading means that cells have slipped, and the others may be wrong too."""
-    headed = max(at for row in block.headings for at, cell in enumerate(row) if cell) + 1
-    for number, row in block.rows.items():
-        if words.parse_number(_cell(row, headed)) is not None:
-            raise UserError(
-                f"row {number} has more figures than there are headings. Give every column a "
-                "heading. If commas are both the decimal mark and the separator, save as .xlsx."
-            )
+def _ages(block: Block, cells: dict[int, list[str]]) -> dict[int, list[str]]:
+    """The columns of ages. "Age interval", beside "Age", holds each band's width instead."""
+    ages: dict[int, list[str]] = {}
+    for at in blocks.age_columns(block.headings):
+        column = cells.get(at, [])
+        is_width = len(set(column)) < len(set(ages.get(at - 1, ())))
+        if any(map(words.parse_age, column)) and not is_width:
+            ages[at] = column
+    return ages
 
 
 def _heading_stacks(headings: Rows, width: int) -> list[list[str]]:
     """Each column's headings, nearest first. An upper one spans the blank cells to its right."""
-    padded = [[_cell(row, at) for at in range(width)] for row in headings]
+    padded = [[cell_at(row, at) for at in range(width)] for row in headings]
     spread = [*map(_filled, padded[:-1]), padded[-1]]
     stacks = [[row[at] for row in reversed(spread) if row[at]] for at in range(width)]
-    return [sorted(stack, key=_is_only_a_unit) for stack in stacks]
+    # Under qx, "rate" or "no." is only a unit.
+    return [
+        sorted(stack, key=lambda heading: (not words.has_symbol(heading), _is_only_a_unit(heading)))
+        for stack in stacks
+    ]
 
 
 def _is_only_a_unit(heading: str) -> bool:
@@ -195,12 +130,17 @@ def _filled(cells: list[str]) -> list[str]:
     return [last := cell or last for cell in cells]
 
 
-def _holds_figures(heading: str, cells: list[str]) -> bool:
+def _holds_figures(heading: str, cells: list[str], repeats: int) -> bool:
+    """`repeats` is how often an age comes round. A code has no more values than that."""
     name = words.simplified(heading)
-    if _YEAR_HEADING.fullmatch(name) or name in ("sex", "gender"):
+    if _YEAR_HEADING.fullmatch(name) or name in _SEX_HEADINGS:
         return False
+    values = set(cells)
+    if 1 < len(values) <= repeats < len(cells) and all(map(str.isdigit, values)):
+        return words.kind_in(heading) is not None
     given = [cell for cell in cells[:200] if not words.is_missing(cell)]
-    return 2 * sum(words.parse_number(cell) is not None for cell in given) >= len(given)
+    sample = given[:: len(given) // 20 + 1]
+    return 2 * sum(words.parse_number(cell) is not None for cell in sample) >= len(sample)
 
 
 class _Said(NamedTuple):
@@ -218,10 +158,10 @@ def _said_by_rows(labels: dict[str, list[str]], count: int) -> list[_Said]:
         name, values = words.simplified(heading), set(cells) - {""}
         if _YEAR_HEADING.fullmatch(name):
             years = [words.year_in(cell) or cell for cell in cells]
-        elif name in ("sex", "gender") or all(map(words.sex_in, values)):
-            if name in ("sex", "gender") or set(sexes) <= {"", "total"}:  # "Total" may be a race
+        elif name in _SEX_HEADINGS or all(map(words.sex_in, values)):
+            if name in _SEX_HEADINGS or set(sexes) <= {"", "total"}:  # "Total" may be a race
                 sexes = [words.sex_in(cell) or cell for cell in cells]
-        elif {words.kind_in(value) for value in values} & {"rate", "probability"} or (
+        elif {words.kind_in(value) for value in values} & {"rate", "probability", "survivors"} or (
             name.startswith("indic") and all(map(words.kind_in, values))
         ):
             measures = cells
@@ -236,25 +176,27 @@ def _said_by_rows(labels: dict[str, list[str]], count: int) -> list[_Said]:
     ]
 
 
-def _describe(stack: list[str], said: _Said, titles: list[str], alone: bool) -> _Meaning:
+def _describe(column: Series, said: _Said, titles: list[str], first: str, alone: bool) -> Series:
     """The kind, sex, year, scale and period of a figure. The nearest word on each decides."""
-    sex, year = _first(words.sex_in, stack), _first(words.year_in, stack)
+    stack, nearest = column.headings, column.column
     kind, sources = _first(words.kind_in, stack), [*stack, said.measure]
-    nearest = stack[0]
     promising = words.sex_in(nearest) or words.year_in(nearest) or words.is_plain_value(nearest)
     in_titles = _first(lambda title: words.kind_in(title, title=True), titles)
-    if kind is None and not (alone or promising):
+    if words.simplified(nearest) in ("lx", "l x") and re.fullmatch(r"1[0 ,.]*", first):
+        kind = "survivors"  # years lived never start at a round 100,000, whatever the capitals
+    elif kind is None and not (alone or promising):
         kind = "other"
     elif kind is None:
         kind = (words.kind_in(said.measure) or "other") if said.measure else in_titles
-    if in_titles == kind or not _first(words.kind_in, sources):
-        sources += titles
-    return (
-        kind,
-        sex or said.sex or _first(words.sex_in, titles),
-        said.year or year or _first(words.year_in, titles),
-        _first(words.scale_in, sources),
-        _first(words.period_in, [*stack, said.measure]),
+    titles_apply = in_titles == kind or not _first(words.kind_in, sources)
+    return column._replace(
+        kind=kind,
+        sex=_first(words.sex_in, stack) or said.sex or _first(words.sex_in, titles),
+        year=said.year or _first(words.year_in, stack) or _first(words.year_in, titles),
+        per=_first(words.scale_in, sources),
+        per_in_title=_first(words.scale_in, titles) if titles_apply else None,
+        period=_first(words.period_in, sources),
+        measure=said.measure,
     )
 
 
