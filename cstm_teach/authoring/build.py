@@ -1,5 +1,6 @@
 """`cstm build`: generate notebooks/ for students from solutions/, the one source."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -18,6 +19,7 @@ __all__ = ["build_notebooks", "student_version"]
 
 # A built notebook records a digest of its cells, which tells an old edition from someone's work.
 _STAMP = "cstm_build"
+_DATA_STAMP = "cstm_data"  # the same for its data files
 
 Rehearse = Callable[[NotebookNode, NotebookNode, LessonPlan], None]
 
@@ -43,7 +45,9 @@ def build_notebooks(
         try:
             if execute:
                 _rerun(solution)
-            data = _student_bytes(solution, own, rehearse)
+            data, files = _student_edition(solution, own, rehearse)
+            for name, content in files.items():
+                _write_data(folder / "notebooks", name, content, check)
             _write(folder / "notebooks" / solution.name, data, check)
         except UserError as error:
             faults.append(str(error))
@@ -96,10 +100,40 @@ def _write(target: Path, data: bytes, check: bool) -> None:
     print(f"Wrote {target}")
 
 
-def _student_bytes(
+def _write_data(notebooks: Path, name: str, data: bytes, check: bool) -> None:
+    target = notebooks / name
+    if target.exists():
+        held = _data_digest(target.read_bytes())
+        if held == _data_digest(data):
+            return
+        if not any(_data_built_with(path).get(name) == held for path in notebooks_in(notebooks)):
+            raise UserError(
+                f"{target} has been changed, so it is left as it is. "
+                "Move it to another folder, then run `cstm build`."
+            )
+    if check:
+        raise UserError(f"{target} is missing or out of date. Run `cstm build`.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    replace_file(target, data)
+    print(f"Wrote {target}, which the lesson names. Hand it out with the notebook.")
+
+
+def _data_digest(data: bytes) -> str:
+    return hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()  # git may change line ends
+
+
+def _data_built_with(path: Path) -> dict[str, str]:
+    try:
+        return dict(load(path).metadata.get(_DATA_STAMP, {}))
+    except (UserError, TypeError, ValueError):
+        return {}
+
+
+def _student_edition(
     solution: Path, own: Mapping[str, LessonPlan], rehearse: Rehearse | None
-) -> bytes:
-    notebook = load(solution)
+) -> tuple[bytes, dict[str, bytes]]:
+    """The notebook that students get, and the data files that go with it."""
+    notebook, files = load(solution), {}
     try:
         student = student_version(notebook)
     except UserError as error:
@@ -109,14 +143,17 @@ def _student_bytes(
             withheld = add_checks(student, plan)
             if rehearse:
                 rehearse(notebook, student, plan)
-            for name in sorted(withheld):
+            files = {name: path.read_bytes() for name, path in plan.files.items()}
+            for name in sorted(n for n in withheld if plan.exercises[n].kind != "written"):
                 print(f"{solution} never checks `{name}`, so only the grader will mark it")
         elif own and not lesson_opened(notebook):
             print(f'{solution} has no `lesson = open_lesson("name")`, so it gets no checks')
     except UserError as error:
         raise UserError(f"{solution}: {error}") from None
     student.metadata[_STAMP] = _stamp(student)
-    return to_bytes(student)
+    if files:
+        student.metadata[_DATA_STAMP] = {name: _data_digest(data) for name, data in files.items()}
+    return to_bytes(student), files
 
 
 def _stamp(notebook: NotebookNode) -> dict[str, object]:

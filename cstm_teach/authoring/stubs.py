@@ -36,7 +36,8 @@ def _nbgrader_block(block: list[str]) -> list[str]:
     """nbgrader's own stub does not say what the answer must be called, so a comment does."""
     prompt, *placeholders = _code_stub(block)
     indent = prompt.removesuffix(PROMPT)
-    forms = [f"{indent}# End with: {line.strip()}" for line in placeholders if " = " in line]
+    short = [line.strip().replace("\n\n", "...") for line in placeholders if " = " in line]
+    forms = [f"{indent}# End with: {line}" for line in short]
     return [*forms, f"{indent}### BEGIN SOLUTION", *block, f"{indent}### END SOLUTION"]
 
 
@@ -88,13 +89,17 @@ def _code_stub(block: list[str]) -> list[str]:
     # An indented block parses only as the body of something.
     parsed = _parse(["if True:", *block] if indent else block)
     last = parsed[-1].body[-1] if indent and isinstance(parsed[-1], ast.If) else parsed[-1]
-    return [indent + line for line in (PROMPT, *_placeholders(last))]
+    is_writing = isinstance(getattr(last, "value", None), ast.Constant | ast.JoinedStr) and (
+        code[-1].rstrip().endswith(('"""', "'''"))
+    )
+    blank = '"""\n\n"""' if is_writing else "..."
+    return [indent + line for line in (PROMPT, *_placeholders(last, blank))]
 
 
-def _placeholders(last: ast.stmt) -> list[str]:
+def _placeholders(last: ast.stmt, blank: str) -> list[str]:
     if _returns(last):
         return ["return ..."]
-    return [f"{name} = ..." for name in _names_defined(last)] or ["..."]
+    return [f"{name} = {blank}" for name in _names_defined(last)] or ["..."]
 
 
 def _returns(statement: ast.stmt) -> bool:

@@ -26,12 +26,20 @@ def gradescope(
     visibility: Annotated[
         Visibility, typer.Option(help="When students see marks and feedback.")
     ] = Visibility.visible,
+    minutes: Annotated[int, typer.Option(help="The time limit that you set on Gradescope.")] = 10,
+    memory: Annotated[int, typer.Option(help="The memory that you set there, in MB.")] = 768,
 ) -> None:
     """Write an autograder zip to upload to Gradescope."""
     from cstm_teach.grading.platforms.gradescope.export import export_gradescope
 
     export_gradescope(
-        out, only=only or [], lessons=lessons, timeout=timeout, visibility=visibility.value
+        out,
+        only=only or [],
+        lessons=lessons,
+        timeout=timeout,
+        visibility=visibility.value,
+        minutes=minutes,
+        memory=memory,
     )
 
 

@@ -5,7 +5,7 @@ import runpy
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from numbers import Real
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from cstm_teach.checks.exercises import GRADER_SEED, NOTEBOOK_SEED, Exercise, Va
 from cstm_teach.checks.function_exercise import FunctionExercise
 from cstm_teach.checks.plain_data import Other, decode, encode
 from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.course.lesson_data import data_of, files_with_solutions
 from cstm_teach.errors import UserError
 
 SEEDS = (NOTEBOOK_SEED, GRADER_SEED)
@@ -25,13 +26,14 @@ def modules_in(folder: Path) -> list[Path]:
 
 def files_of_lessons(folder: Path) -> list[Path]:
     """The modules with their helpers and data: an edit to any of them can change a verdict."""
-    return sorted(filter(Path.is_file, folder.glob("lessons/[!.]*")))
+    beside_modules = filter(Path.is_file, folder.glob("lessons/[!.]*"))
+    return sorted([*beside_modules, *files_with_solutions(folder).values()])
 
 
 def load_plan(module: Path) -> LessonPlan:
     """The module's `plan`, once its solutions have been seen to work."""
     with _helpers_importable(module.parent), _errors_located(module):
-        plan = runpy.run_path(str(module)).get("plan")
+        plan = _run(module.absolute()).get("plan")
         if not isinstance(plan, LessonPlan):
             raise ValueError("it must define `plan = LessonPlan(...)`.")
         if not (isinstance(plan.name, str) and plan.name.isidentifier()):
@@ -44,7 +46,19 @@ def load_plan(module: Path) -> LessonPlan:
         for exercise in plan.exercises.values():
             if fault := _fault(exercise):
                 raise ValueError(f"{exercise.name}: {fault}")
+    plan.files = data_of(plan.name, module.absolute().parents[1])
     return plan
+
+
+def _run(module: Path) -> dict[str, object]:
+    """A module may read a data file by its bare name, as it can while its author tries it."""
+    try:
+        return runpy.run_path(str(module))
+    except FileNotFoundError:
+        if not (solutions := module.parents[1] / "solutions").is_dir():
+            raise
+    with chdir(solutions):
+        return runpy.run_path(str(module))
 
 
 def _fault(exercise: Exercise) -> str | None:

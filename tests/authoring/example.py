@@ -13,6 +13,7 @@ PAGE = (ROOT / "docs" / "instructors" / "own-lessons.md").read_text(encoding="ut
 MODULE, NOTEBOOK = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 RIGHT_FUNCTION = "return sum(cost / (1 + rate) ** year for year, cost in enumerate(costs))"
+LIFE, ADVICE = "12,30\n", "Fund it now: later gains count for less."
 
 
 def from_text(text):
@@ -30,6 +31,31 @@ def write_lesson(folder, module=MODULE, notebook=NOTEBOOK):
         (folder / part).mkdir(parents=True, exist_ok=True)
     (folder / "lessons" / "discounting.py").write_text(module, encoding="utf-8")
     nbformat.write(from_text(notebook), folder / "solutions" / "discounting.ipynb")
+    return folder
+
+
+def with_data(folder):
+    """The lesson with two more exercises: one reads life.csv, and one is written."""
+    module = f"""{MODULE}
+plan.value("deaths", np.loadtxt("life.csv", delimiter=",").sum(), hints=[])
+plan.written("advice", "Should the payer wait?", points=3)
+"""
+    notebook = f'''{NOTEBOOK}
+# %%
+life = np.loadtxt("life.csv", delimiter=",")
+### BEGIN SOLUTION
+deaths = life.sum()
+### END SOLUTION
+
+# %%
+### BEGIN SOLUTION
+advice = """{ADVICE}"""
+### END SOLUTION
+
+# %%
+lesson.check("advice", advice)
+'''
+    (write_lesson(folder, module, notebook) / "solutions" / "life.csv").write_text(LIFE)
     return folder
 
 

@@ -1,10 +1,12 @@
 """What both exports share: which lessons they hold, and writing without overwriting."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.course.catalogue import bare_name, bundled_plans, own_plans
+from cstm_teach.course.lesson_data import files_with_solutions, named_in
 from cstm_teach.errors import UserError
 from cstm_teach.files.notebooks import replace_file
 
@@ -26,14 +28,18 @@ def chosen_plans(only: Sequence[str], lessons: Path | None) -> dict[str, LessonP
 
 
 def module_files(lessons: Path) -> dict[str, bytes]:
-    """The instructor's exercise modules, with the helpers and data beside them."""
-    return files_in(lessons / "lessons", "lessons")
+    """The instructor's exercise modules, with the helpers and data that they may read."""
+    modules = files_in(lessons / "lessons", "lessons")
+    code = b"\n".join(data for name, data in modules.items() if name.endswith(".py"))
+    data = named_in(code.decode(errors="replace"), files_with_solutions(lessons))
+    return modules | {f"solutions/{name}": path.read_bytes() for name, path in data.items()}
 
 
 def files_in(folder: Path, prefix: str) -> dict[str, bytes]:
+    """A Mac may store an accent apart from its letter, which Linux takes for another name."""
     found = {path: path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file()}
     return {
-        f"{prefix}/{name.as_posix()}": path.read_bytes()
+        unicodedata.normalize("NFC", f"{prefix}/{name.as_posix()}"): path.read_bytes()
         for path, name in found.items()
         if not any(part.startswith(".") or part == "__pycache__" for part in name.parts)
     }

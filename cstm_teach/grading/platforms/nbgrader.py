@@ -29,7 +29,7 @@ _HIDDEN_TEST = """\
 ### BEGIN HIDDEN TESTS
 from cstm_teach.grading.exports.hidden_test import require_right
 
-require_right("{lesson}", "{name}", {name}{own})
+require_right("{lesson}", "{name}", {variable}{own})
 ### END HIDDEN TESTS"""
 
 
@@ -44,6 +44,8 @@ def export_nbgrader(out: Path, *, only: Sequence[str] = (), lessons: Path | None
         except UserError as error:
             raise UserError(f"{path}: {error}") from None
         files[out / "source" / path.stem / path.name] = to_bytes(source)
+        for name, data_file in plan.files.items():
+            files[out / "source" / path.stem / name] = data_file.read_bytes()
         assignments.append(path.stem)
         for name, data in (module_files(own_folder) if own_folder else {}).items():
             files[out / hidden_test.MODULES_FOLDER / plan.name / name] = data
@@ -71,38 +73,61 @@ def _source_version(solution: NotebookNode, plan: LessonPlan, *, own: bool) -> N
         add_checks(notebook, plan)
     for cell in notebook.cells:
         cell.metadata.pop("nbgrader", None)
-    tests = {name: _test_cell(notebook, name) for name in plan.exercises}
+    written = [name for name, exercise in plan.exercises.items() if exercise.kind == "written"]
+    variables = {
+        n: getattr(e, "variable", n) for n, e in plan.exercises.items() if n not in written
+    }
+    tests = {name: _test_cell(notebook, name, variable) for name, variable in variables.items()}
     for name, cell in tests.items():
-        test = _HIDDEN_TEST.format(lesson=plan.name, name=name, own=", own=True" * own)
+        test = _HIDDEN_TEST.format(
+            lesson=plan.name, name=name, variable=variables[name], own=", own=True" * own
+        )
         cell.source += f"\n{test}"
         _label(cell, f"test_{name}", grade=True, locked=True)
         cell.metadata.nbgrader.points = float(plan.exercises[name].points)
     answers = [cell for cell in notebook.cells if "### BEGIN SOLUTION" in cell.source]
     for number, cell in enumerate([cell for cell in answers if cell.cell_type == "code"], start=1):
         _label(cell, f"answer_{number}", solution=True)
+    for name in written:
+        _mark_by_hand(notebook, name, plan.exercises[name].points)
     notebook.cells.insert(1, new_markdown_cell(_NOTE))
     tidy(notebook)
     return notebook
 
 
-def _test_cell(notebook: NotebookNode, name: str) -> NotebookNode:
+def _mark_by_hand(notebook: NotebookNode, name: str, points: float) -> None:
+    """A solution cell that has points of its own is what nbgrader calls manually graded."""
+    if not (answers := _answer_cells(notebook, name)):
+        raise UserError(f"put `{name} = ...` between ### BEGIN SOLUTION and ### END SOLUTION.")
+    cell = notebook.cells[answers[-1]]
+    points += cell.metadata.nbgrader.get("points", 0)  # it may hold another written answer
+    _label(cell, f"written_{name}", grade=True, solution=True)
+    cell.metadata.nbgrader.points = float(points)
+
+
+def _test_cell(notebook: NotebookNode, name: str, variable: str) -> NotebookNode:
     """The exercise's check if that has a cell to itself, or else a new cell after the answer."""
     cells = notebook.cells
     checks = [i for i, cell in enumerate(cells) if name in checked_in(cell)]
     for position in checks:
-        if re.fullmatch(rf"""lesson\.check\(["']{name}["'], *{name}\)""", cells[position].source):
+        if re.fullmatch(
+            rf"""lesson\.check\(["']{name}["'], *{variable}\)""", cells[position].source
+        ):
             return cells[position]
+    cell = new_code_cell(f"# `{name}` is marked here after you hand in.")
+    cells.insert([len(cells) - 1, *_answer_cells(notebook, variable), *checks][-1] + 1, cell)
+    return cell
+
+
+def _answer_cells(notebook: NotebookNode, name: str) -> list[int]:
     defines = re.compile(rf"^(def +{name}\b|([\w, ]+, *)?{name}\b[\w, ]*(:.*)?=(?!=))", re.M)
-    answers = [
+    return [
         i
-        for i, cell in enumerate(cells)
+        for i, cell in enumerate(notebook.cells)
         if cell.cell_type == "code"
         and "BEGIN SOLUTION" in cell.source
         and defines.search(cell.source)
     ]
-    cell = new_code_cell(f"# `{name}` is marked here after you hand in.")
-    cells.insert([len(cells) - 1, *answers, *checks][-1] + 1, cell)
-    return cell
 
 
 def _label(

@@ -13,6 +13,10 @@ Files = Mapping[str, Path]  # by path from the notebook's folder, as "data/a.csv
 
 MAX_ATTACHED_BYTES = 50 * 2**20
 MAX_ATTACHED_FILES = 200
+LIMITS = (
+    f"the files with a notebook are limited to {MAX_ATTACHED_FILES}, "
+    f"and to {MAX_ATTACHED_BYTES >> 20} MB in all"
+)
 
 _MOST_LOOKED_AT = 5_000
 _NOT_WORK = re.compile(r"\..*|__pycache__|__MACOSX|venv|site-packages|node_modules")
@@ -31,10 +35,10 @@ def files_beside(notebook: Path, cells: Sequence[str]) -> dict[str, Path]:
 
 def within_limits(files: Files, cells: Sequence[str]) -> tuple[dict[str, Path], list[str]]:
     """The files that fit, and those that the code names but do not. Named files go first."""
-    code = _folded("\n".join(cells))
+    code = folded("\n".join(cells))
     sizes = {}
     for name, path in files.items():
-        is_spare = name.lower().endswith(".ipynb") and _folded(_last(name)) not in code
+        is_spare = name.lower().endswith(".ipynb") and folded(_last(name)) not in code
         if _is_plain(name) and not is_spare:
             with suppress(OSError):
                 sizes[name] = path.stat().st_size
@@ -53,13 +57,13 @@ def with_paths_mended(cells: Sequence[str], names: Sequence[str]) -> list[str]:
 
     There, "C:/Users/me/Start.csv" found what is "start.csv" here.
     """
-    counts = Counter(_folded(_last(name)) for name in names)
-    places = {_folded(_last(name)): name for name in names if not re.search("['\"{}]", name)}
+    counts = Counter(folded(_last(name)) for name in names)
+    places = {folded(_last(name)): name for name in names if not re.search("['\"{}]", name)}
 
     def mended(quoted: re.Match[str]) -> str:
         *folders, last = re.split(r"[/\\]+", quoted[0])
-        place = places.get(_folded(last))
-        if place is None or counts[_folded(last)] > 1 or f"/{place}".endswith(f"/{quoted[0]}"):
+        place = places.get(folded(last))
+        if place is None or counts[folded(last)] > 1 or f"/{place}".endswith(f"/{quoted[0]}"):
             return quoted[0]
         # With no folder of its own, it may be about to be joined to one.
         return place if any(folders) else quoted[0].removesuffix(last) + _last(place)
@@ -84,8 +88,13 @@ def _is_plain(name: str) -> bool:
     return all(part.strip(". ") and not re.search(r"[\\:\0]", part) for part in parts)
 
 
+def is_named(name: str, cells: Sequence[str]) -> bool:
+    """Whether the code seems to use this file."""
+    return _is_named(name, folded("\n".join(cells)))
+
+
 def _is_named(name: str, code: str) -> bool:
-    path = PurePosixPath(_folded(name))
+    path = PurePosixPath(folded(name))
     if path.suffix == ".py":
         return bool(re.search(rf"\b{re.escape(path.stem)}\b", code))
     return path.name in code
@@ -95,6 +104,6 @@ def _last(name: str) -> str:
     return name.rpartition("/")[2]
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     """As macOS and Windows compare names."""
     return unicodedata.normalize("NFC", text).casefold()

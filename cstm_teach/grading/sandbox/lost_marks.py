@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.verdicts import Verdict
-from cstm_teach.grading.sandbox.attached_files import MAX_ATTACHED_BYTES, MAX_ATTACHED_FILES
+from cstm_teach.grading.sandbox.attached_files import LIMITS
 from cstm_teach.grading.submissions.notebook_file import Notebook
 from cstm_teach.grading.submissions.saved_score import SavedScore
 
@@ -79,9 +79,7 @@ def flags(
         if verdict.status == "wrong" and plan.exercises[verdict.exercise].kind == "written":
             yield f"The written answer `{verdict.exercise}` could not be read. See its cell."
     if left_out and missed:
-        limits = f"{MAX_ATTACHED_FILES} files and {MAX_ATTACHED_BYTES >> 20} MB"
-        names = ", ".join(left_out[:_MOST_NAMED])
-        yield f"It ran without {names}: the files with a notebook are limited to {limits}."
+        yield f"It ran without {', '.join(left_out[:_MOST_NAMED])}: {LIMITS}."
 
 
 def _answers(text: str, name: str) -> bool:

@@ -1,6 +1,7 @@
 """Take one notebook through the student's process, however many accidents it holds."""
 
 from collections.abc import Set
+from dataclasses import replace
 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.verdicts import Verdict
@@ -8,7 +9,7 @@ from cstm_teach.grading.sandbox.answer_choice import BestAnswers
 from cstm_teach.grading.sandbox.answer_tracking import NotebookPass, describe, is_waiting
 from cstm_teach.grading.sandbox.attached_files import with_paths_mended
 from cstm_teach.grading.sandbox.code.needed_statements import NeededStatements
-from cstm_teach.grading.sandbox.code.statements import Error, read_statements
+from cstm_teach.grading.sandbox.code.statements import Error, Statement, read_statements
 from cstm_teach.grading.sandbox.process.channel import ProcessLost
 from cstm_teach.grading.sandbox.process.pool import ProcessPool
 from cstm_teach.grading.sandbox.process_requests import ProcessRequests
@@ -32,6 +33,7 @@ class NotebookRun:
         self._pool = pool
         self._requests = plan.requests()
         self._statements = read_statements(with_paths_mended(cells, list(files)), counts)
+        self._statements += _missing_checks(self._statements, plan)
         self._process = ProcessRequests(self._statements, self._requests, timeout, files)
         self._answers = BestAnswers(plan)
         self._errors: dict[int, Error] = {
@@ -47,10 +49,7 @@ class NotebookRun:
         doubtful = {name for name in self._answers.missed() if selector.could_differ(name, narrow)}
         if doubtful:
             self._attempt(doubtful, selector.wide(doubtful))
-        code = {
-            name: self._cells[self._statements[answer.position].cell - 1]
-            for name, answer in self._answers.best.items()
-        }
+        code = {name: self._cells[self._origin(name).cell - 1] for name in self._answers.best}
         return self._answers.verdicts(), code
 
     @property
@@ -61,6 +60,15 @@ class NotebookRun:
             if not (is_waiting(error) or self._statements[i].is_guarded)
         ]
         return [note.replace("\n", " ") for note in dict.fromkeys(notes)][:MAX_NOTES]
+
+    def _origin(self, name: str) -> Statement:
+        """The statement that gave the answer, which a check may have passed by another name."""
+        position = self._answers.best[name].position
+        found = self._statements[position]
+        if found.checks and len(found.reads) == 1:
+            givers = [each for each in self._statements[:position] if found.reads <= each.binds]
+            return [found, *givers][-1]
+        return found
 
     def _attempt(self, exercises: Set[str], positions: list[int]) -> None:
         """Run these statements in a new process. If it is lost, start again without the cause."""
@@ -106,3 +114,15 @@ class NotebookRun:
         return [
             i for i in positions if all(keep.get(name, i) == i for name in functions.get(i, ()))
         ]
+
+
+def _missing_checks(statements: list[Statement], plan: LessonPlan) -> list[Statement]:
+    """A project's stages all try one variable, which must be seen even if nothing checks it."""
+    added = []
+    for name, exercise in plan.exercises.items():
+        variable = getattr(exercise, "variable", name)
+        last = [each for each in statements if each.checks == name or variable in each.binds][-1:]
+        if variable != name and last and not last[0].checks:
+            check = read_statements([f"lesson.check({name!r}, {variable})"])[0]
+            added.append(replace(check, cell=last[0].cell))
+    return added

@@ -13,7 +13,14 @@ import pytest
 from cstm_teach.errors import UserError
 from cstm_teach.grading.platforms.gradescope.autograder import Autograder
 from cstm_teach.grading.platforms.gradescope.export import export_gradescope
-from tests.authoring.example import RIGHT_FUNCTION, edited, run_module, write_lesson
+from tests.authoring.example import (
+    ADVICE,
+    RIGHT_FUNCTION,
+    edited,
+    run_module,
+    with_data,
+    write_lesson,
+)
 from tests.published import ROOT
 
 SOLUTION = ROOT / "solutions" / "01_cohort_trace.ipynb"
@@ -173,3 +180,40 @@ def test_setup_finds_a_new_enough_python(tmp_path, has, offered, used):
         assert (root / "log").read_text(encoding="utf-8").startswith(f"{used} -m pip install")
     requirements = (root / "source" / "requirements.txt").read_text(encoding="utf-8")
     assert "numpy" in requirements and "cstm" not in requirements
+
+
+def test_hidden_marks_leave_no_trace_in_what_is_always_shown(tmp_path):
+    export_gradescope(tmp_path, only=["cohort_trace"], visibility="after_due_date")
+    shown = set()
+    for name, changes in {"right": {}, "wrong": {"return m @ P": "return m @"}}.items():
+        files = {"a.ipynb": edited(SOLUTION, changes)}
+        Autograder(root := unpack(tmp_path / "autograder.zip", tmp_path / name, files)).run()
+        results = results_in(root)
+        shown.add(results["output"])
+        assert {test["visibility"] for test in results["tests"]} == {"after_due_date"}
+    assert len(shown) == 1 and "received" in results["output"]
+    assert "SyntaxError" in results["tests"][-1]["output"]
+
+
+def test_the_limits_can_be_set(tmp_path, upload):
+    hungry = {"return m @ P": "return np.empty(80_000_000).size and m @ P"}  # 640 MB
+    results = upload({"a.ipynb": edited(SOLUTION, hungry)}, minutes=20, memory=1536)
+    assert results["score"] == 11
+    assert b"\nseconds=1170\n" in (tmp_path / "autograder" / "run_autograder").read_bytes()
+    for limit in ({"minutes": 41}, {"memory": 2}):
+        with pytest.raises(UserError, match=f"--{min(limit)}"):
+            export_gradescope(tmp_path / "other.zip", **limit)
+
+
+def test_data_helpers_and_a_written_answer(tmp_path, upload, capsys):
+    mine = with_data(tmp_path / "mine")
+    uses = {RIGHT_FUNCTION: "import tools; return tools.worth(costs, rate)"}
+    files = {
+        "a.ipynb": edited(mine / "solutions" / "discounting.ipynb", uses),
+        "tools.py": f"def worth(costs, rate):\n    {RIGHT_FUNCTION}".encode(),
+    }
+    results = upload(files, lessons=mine)
+    assert "Set the autograder's points to 5." in capsys.readouterr().out
+    assert results["output"] == "Discounting (a.ipynb): 5 of 5 points"
+    written = results["tests"][-1]
+    assert (written["max_score"], written["status"], written["output"]) == (0, "passed", ADVICE)

@@ -110,7 +110,10 @@ def test_every_lesson_is_valid_for_nbgrader(name, tmp_path):
     MetadataValidator().validate_nb(notebook)
     labels = [cell.metadata.get("nbgrader", {}) for cell in notebook.cells]
     points = {label["grade_id"]: label["points"] for label in labels if label.get("grade")}
-    assert points == {f"test_{name}": task.points for name, task in plan.exercises.items()}
+    assert points == {
+        f"{'written' if task.kind == 'written' else 'test'}_{name}": task.points
+        for name, task in plan.exercises.items()
+    }
 
 
 def test_nothing_is_overwritten(tmp_path):

@@ -7,6 +7,8 @@ import sys
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
 
 import psutil
 import pytest
@@ -131,8 +133,39 @@ def test_nothing_that_it_starts_outlives_it(each, detached):
     assert running(token) == []
 
 
-def test_the_lessons_cannot_be_imported(each):
-    assert seen(each, "import cstm_teach.lessons.cohort_trace\nreturn 'x'") == "refused"
+@pytest.mark.parametrize("package", ["lessons", "problems"])
+def test_no_module_with_right_answers_can_be_reached(each, package):
+    paths = [str(path) for path in (PACKAGE / package).rglob("*.py*")]
+    assert len(paths) > 10
+    attempt = (
+        "try:\n        {}\n        found.append(each)\n    except (OSError, ImportError): pass"
+    )
+    modules = [
+        ".".join(Path(path).relative_to(PACKAGE.parent).with_suffix("").parts)
+        for path in paths
+        if path.endswith(".py") and not path.endswith("__init__.py")
+    ]
+    for names, action in [(paths, "open(each).close()"), (modules, "__import__(each)")]:
+        look = f"found = []\nfor each in {names!r}:\n    {attempt.format(action)}\n"
+        assert seen(each, look + "return str(found)") == "[]"
+
+
+def test_a_name_in_other_letters_is_refused_as_on_a_mac(each):
+    path = str(PACKAGE / "LESSONS" / "cohort_trace.py")
+    look = f"try:\n    open({path!r})\nexcept OSError as error:\n    return str(error)"
+    assert "closed during grading" in seen(each, look)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="making a link needs a privilege")
+@pytest.mark.parametrize("isolation", ["bubblewrap", "portable"])
+def test_a_python_whose_prefix_is_a_link_as_homebrews_is(isolation, tmp_path, monkeypatch):
+    need(isolation)
+    (tmp_path / "opt").symlink_to(sys.base_prefix)
+    for name in ("base_prefix", "base_exec_prefix"):
+        monkeypatch.setattr(sys, name, str(tmp_path / "opt"))
+    monkeypatch.setattr(bubblewrap, "command", cache(bubblewrap.command.__wrapped__))
+    with Marker(isolate=isolation) as marker:
+        assert right(marker.mark(notebook(cells()), plan)) == ALL
 
 
 def test_the_scratch_folder_is_removed():
@@ -152,7 +185,9 @@ def test_only_bubblewrap_hides_files_and_the_network(each, level, tmp_path):
 
 
 def test_the_sandbox_shows_no_solutions_and_is_read_only(sandboxed):
-    assert seen(sandboxed, f"return str(os.listdir({str(PACKAGE / 'lessons')!r}))") == "[]"
+    for secret in (PACKAGE / "lessons", PACKAGE / "problems"):
+        assert os.listdir(secret)
+        assert seen(sandboxed, f"return str(os.listdir({str(secret)!r}))") == "[]"
     assert seen(sandboxed, f"return os.path.exists({str(ROOT / 'solutions')!r})") is False
     folders = f"['/', '/dev', '/dev/shm', np.__path__[0], {str(PACKAGE)!r}, '.']"
     writable = seen(sandboxed, f"return str([f for f in {folders} if os.access(f, os.W_OK)])")

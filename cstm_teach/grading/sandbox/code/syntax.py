@@ -13,7 +13,7 @@ INERT, SHELL, COLAB = "__inert__", "__shell__", "__colab__"
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _SHOWING = re.compile(
     r"plt|sns|fig(ure)?|ax(es|s|\d*|_\w+)|plot_\w+|explore|use_style|Slider"
-    r"|print|display|get_ipython|lesson|problem"
+    r"|print|display|get_ipython|lesson|problem|study_buttons"
 )
 _OUTSIDE = re.compile(
     r"random|rvs|open|Path|(load|save|read_|write|dump|genfrom)\w*|to_(csv|excel|json|pickle)"

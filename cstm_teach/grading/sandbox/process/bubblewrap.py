@@ -1,5 +1,6 @@
 """A Linux sandbox with no network, in which only Python and one scratch folder exist."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -38,7 +39,12 @@ def command() -> list[str] | None:
 
 def _mounts() -> list[str]:
     # Not a whole prefix: a virtual environment may have been made among the instructor's files.
-    prefixes = {Path(sys.prefix), Path(sys.base_prefix), Path(sys.executable).resolve().parents[1]}
+    prefixes = {
+        Path(sys.prefix),
+        Path(sys.base_prefix),
+        *(p.parents[1] for p in _links_to_python()),
+    }
+    prefixes |= {prefix.resolve() for prefix in prefixes}
     python = [p / part for p in sorted(prefixes) for part in ("bin", "lib", "lib64", "pyvenv.cfg")]
     wanted: list[str | Path] = [
         *_SYSTEM,
@@ -58,6 +64,14 @@ def _mounts() -> list[str]:
                 place = str(path / secret.relative_to(path.resolve()))
                 options += ["--tmpfs", place, "--remount-ro", place]
     return options
+
+
+def _links_to_python() -> list[Path]:
+    """Each step to the real program: Homebrew and uv reach it through links that must exist too."""
+    steps = [Path(sys.executable)]
+    while steps[-1].is_symlink():
+        steps.append(Path(os.path.normpath(steps[-1].parent.resolve() / steps[-1].readlink())))
+    return steps
 
 
 def _works(prefix: list[str]) -> bool:

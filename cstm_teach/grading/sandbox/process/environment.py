@@ -30,7 +30,14 @@ SLOW_IMPORTS = (
 )
 
 _THREAD_COUNTS = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMEXPR_NUM", "VECLIB_MAXIMUM")
-_NEEDED_TO_START = ("SYSTEMROOT", "WINDIR", "LD_LIBRARY_PATH")
+_NEEDED_TO_START = (
+    "SYSTEMROOT",
+    "WINDIR",
+    "COMSPEC",
+    "LD_LIBRARY_PATH",
+    "DYLD_LIBRARY_PATH",
+    "PYTHONHOME",
+)
 _FOLDERS = ("HOME", "USERPROFILE", "TMPDIR", "TEMP", "TMP", "MPLCONFIGDIR")
 
 
@@ -41,20 +48,25 @@ def too_slow(seconds: float) -> str:
 def secret_folders() -> list[Path]:
     """Where the package keeps right answers."""
     packages = [PACKAGE.parent.joinpath(*name.split(".")) for name in SECRET_PACKAGES]
-    return [*packages, solutions_folder().resolve()]
+    return [folder.resolve() for folder in (*packages, solutions_folder())]
 
 
 def library_folders() -> list[str]:
-    """The import path, less the instructor's own folders, such as the current one."""
-    prefixes = [Path(sys.prefix), Path(sys.base_prefix)]
-    specs = map(find_spec, ("numpy", "pandas", "cloudpickle"))
-    holders = {Path(spec.origin).parents[1] for spec in specs if spec and spec.origin}
+    """The import path, less the instructor's own folders, such as the current one.
+
+    Links are followed to compare: Homebrew's Python gives its prefix by one, and its path not.
+    """
+    prefixes = [sys.prefix, sys.base_prefix, sys.base_exec_prefix]
+    homes = [Path(prefix).resolve() for prefix in prefixes]
+    specs = map(find_spec, ("importlib", "numpy", "pandas", "cloudpickle"))
+    holders = {Path(spec.origin).parents[1].resolve() for spec in specs if spec and spec.origin}
     return [
         str(path)
         for path in map(Path, sys.path)
-        if path in holders
-        or path.name in ("site-packages", "dist-packages")
-        or any(prefix in path.parents for prefix in prefixes)
+        if path.is_absolute()
+        if path.resolve() in holders
+        or path.name in ("site-packages", "dist-packages", "lib-dynload")
+        or any(home in path.resolve().parents for home in homes)
     ]
 
 
@@ -66,10 +78,10 @@ def python_command(code: str, *arguments: str) -> list[str]:
 
 def variables(scratch: str) -> dict[str, str]:
     """A clean environment, with none of the instructor's tokens and nothing left to chance."""
-    inherited = [*_NEEDED_TO_START, *(["PATH"] if os.name == "nt" else [])]  # PATH finds DLLs
+    programs = os.environ.get("PATH", "") if os.name == "nt" else os.defpath  # it finds DLLs too
     return {
-        "PATH": os.pathsep.join([os.path.dirname(sys.executable), os.defpath]),
-        **{name: os.environ[name] for name in inherited if name in os.environ},
+        "PATH": os.pathsep.join([os.path.dirname(sys.executable), programs]),
+        **{name: os.environ[name] for name in _NEEDED_TO_START if name in os.environ},
         **{f"{name}_THREADS": "1" for name in _THREAD_COUNTS},
         **dict.fromkeys(_FOLDERS, scratch),
         "PYTHONHASHSEED": "0",

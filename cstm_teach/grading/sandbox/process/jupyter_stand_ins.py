@@ -13,8 +13,11 @@ import numpy.random.bit_generator
 import pandas as pd
 
 import cstm_teach
+from cstm_teach.grading.sandbox.attached_files import folded
 from cstm_teach.grading.sandbox.code.syntax import COLAB, INERT, SHELL
 from cstm_teach.grading.sandbox.process.ipython_stand_in import DoesNothing, Shell
+
+_ONLY_FOR_STUDY = ("open_lesson", "open_problem", "practice", "progress", "study_buttons")
 
 
 class Colab(DoesNothing):
@@ -30,7 +33,7 @@ class Colab(DoesNothing):
 def install(secrets: list[str], files: dict[str, bytes]) -> dict[str, Any]:
     """Prepare this process, and return the notebook's first variables."""
     inert = DoesNothing()
-    vars(cstm_teach).update(open_lesson=inert, open_problem=inert)
+    vars(cstm_teach).update(dict.fromkeys(_ONLY_FOR_STUDY, inert))
     warnings.simplefilter("ignore")
     _seed()
     _hide(secrets)
@@ -57,11 +60,11 @@ def _seed() -> None:
 
 def _hide(folders: list[str]) -> None:
     """Refuse to open or import the solutions. Only bubblewrap makes that more than a hurdle."""
-    hidden = tuple(os.path.normcase(os.path.join(folder, "")) for folder in folders)
+    hidden = tuple(folded(os.path.join(folder, "")) for folder in folders)
 
     def refuse(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and not isinstance(arguments[0], int):
-            path = os.path.normcase(os.path.realpath(os.fsdecode(arguments[0])))
+            path = folded(os.path.realpath(os.fsdecode(arguments[0])))
             if path.startswith(hidden):
                 raise PermissionError("The course's solutions are closed during grading.")
 
