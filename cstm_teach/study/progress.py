@@ -14,11 +14,17 @@ from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.course.catalogue import bundled_plans
 from cstm_teach.errors import UserError
 from cstm_teach.files.locations import PACKAGE, notebooks_folder, notebooks_in
-from cstm_teach.files.notebooks import digest, replace_file
+from cstm_teach.files.notebooks import replace_file
 from cstm_teach.files.work_folder import work_folder
+from cstm_teach.grading.sandbox.attached_files import Files, files_beside
 from cstm_teach.grading.sandbox.notebook_marking import Marker
 from cstm_teach.grading.stored_results import fingerprint
-from cstm_teach.grading.submissions.notebook_file import Unreadable, code_cells, read_notebook
+from cstm_teach.grading.submissions.notebook_file import (
+    Notebook,
+    Unreadable,
+    code_cells,
+    read_notebook,
+)
 from cstm_teach.grading.submissions.which_lesson import recognise
 from cstm_teach.terminal import command
 
@@ -45,11 +51,9 @@ class Score:
 class Work:
     path: Path
     plan: LessonPlan
-    cells: list[str]
-
-    @property
-    def key(self) -> str:
-        return digest([self.plan.name, self.cells])
+    notebook: Notebook
+    files: Files  # those beside it, which its code may import or read
+    key: str  # changes with anything that its score depends on
 
 
 Best = dict[str, tuple[Path, Score]]  # by lesson
@@ -127,7 +131,10 @@ def _find_work(folder: Path, plans: dict[str, LessonPlan]) -> tuple[list[Work], 
     for path in notebooks_in(folder):
         try:
             notebook = read_notebook(path.read_bytes())
-            found.append(Work(path, recognise(notebook, plans), code_cells(notebook)))
+            plan, cells = recognise(notebook, plans), code_cells(notebook)
+            files = files_beside(path, cells)
+            key = fingerprint(files.values(), sorted(files), plan.name, cells)
+            found.append(Work(path, plan, notebook, files, key))
         except Unreadable as error:
             if error.status != "unknown lesson":  # the student's own notebooks are not graded
                 problems.append(f"{path.name} was not scored. {error.problem.reason}")
@@ -137,7 +144,7 @@ def _find_work(folder: Path, plans: dict[str, LessonPlan]) -> tuple[list[Work], 
 
 
 def _scores(found: list[Work], cache: Path, problems: list[str]) -> dict[str, Score]:
-    """The score of each notebook by its key. Only those whose code has changed are run."""
+    """Each notebook's score by its key. Only those whose code or files have changed are run."""
     course = _course_stamp()
     known = _read_cache(cache, course)
     scores = {item.key: known[item.key] for item in found if item.key in known}
@@ -171,7 +178,7 @@ def _mark(waiting: list[Work], problems: list[str]) -> dict[str, Score]:
 
 
 def _score(item: Work, marker: Marker) -> Score:
-    verdicts = marker.mark_cells(item.cells, item.plan).verdicts
+    verdicts = marker.mark(item.notebook, item.plan, item.files).verdicts
     scored = _scored(item.plan)
     missed = [verdict for verdict in verdicts if verdict.exercise in scored and not verdict.passed]
     first_is_wrong = bool(missed) and missed[0].status == "wrong"
@@ -187,7 +194,7 @@ def _is_untouched(item: Work) -> bool:
     original = notebooks_folder() / f"{item.plan.file_stem}.ipynb"
     if not original.exists() or original.samefile(item.path):  # or it would match itself
         return False
-    return item.cells == code_cells(read_notebook(original.read_bytes()))
+    return code_cells(item.notebook) == code_cells(read_notebook(original.read_bytes()))
 
 
 def _course_stamp() -> str:

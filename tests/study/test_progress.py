@@ -9,7 +9,7 @@ import pytest
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.errors import UserError
 from cstm_teach.grading.sandbox.notebook_marking import GraderFault, Marker
-from cstm_teach.study import progress
+from cstm_teach.study import in_notebook, progress
 from tests.grading.sandbox.small_lesson import cells, notebook, plan
 
 later = LessonPlan("later", title="A later lesson", minutes=45)
@@ -34,9 +34,9 @@ def runs(monkeypatch, marker):
     """The lessons that were run, by a marker that is warm already."""
     names, mark_cells = [], marker.mark_cells
 
-    def counted(_self, sources, lesson):
+    def counted(_self, sources, lesson, *rest, **named):
         names.append(lesson.name)
-        return mark_cells(sources, lesson)
+        return mark_cells(sources, lesson, *rest, **named)
 
     monkeypatch.setattr(Marker, "mark_cells", counted)
     return names
@@ -111,7 +111,7 @@ def test_other_files_are_not_scored_or_changed(work, shown):
 
 
 def test_a_fault_is_neither_a_score_nor_remembered(work, shown, monkeypatch):
-    def fail(*_):
+    def fail(*_, **__):
         raise GraderFault(OSError("disk full"))
 
     save(work, "small.ipynb", cells())
@@ -121,6 +121,45 @@ def test_a_fault_is_neither_a_score_nor_remembered(work, shown, monkeypatch):
     assert "small - / 5 not scored" in text
     assert "not the student's fault" in text
     assert "5 / 5" in shown()
+
+
+def test_a_helper_file_beside_the_notebook_is_used_and_watched(work, shown):
+    save(work, "later.ipynb", [*BLANK, "from helper import value", "answer = value"])
+    (work / "helper.py").write_text("value = 41", encoding="utf-8")
+    assert "later 0 / 2 1 to do" in shown()
+    (work / "helper.py").write_text("value = 42", encoding="utf-8")
+    assert "later 2 / 2 done" in shown()
+
+
+@pytest.mark.parametrize("advice", ["...", '"Fund it."'])
+def test_a_written_answer_is_no_part_of_the_score(work, shown, monkeypatch, advice):
+    project = LessonPlan("project_1", title="A project", follows=4)
+    project.value("answer", 42, hints=[], points=2)
+    project.written("advice", "What do you advise?", points=3)
+    monkeypatch.setattr(progress, "bundled_plans", lambda: {"project_1": project})
+    save(work, "mine.ipynb", ["open_lesson('project_1')", "answer = 42", f"advice = {advice}"])
+    text = shown()
+    assert "project_1 2 / 2 done" in text
+    assert "Total 2 / 2" in text
+    assert "You have finished" in text
+
+
+def test_the_table_in_a_notebook_links_to_the_best_copy(work, runs, monkeypatch):
+    save(work, "my &lt; #2.ipynb", cells(why=None))
+    shown = []
+    monkeypatch.chdir(work)
+    monkeypatch.setattr(in_notebook, "_show", shown.append)
+    in_notebook.progress()
+    page = shown[0]["text/html"]
+    assert '<a href="my%20%26lt%3B%20%232.ipynb">A small lesson</a></td><td>4 / 5' in page
+    assert "Next: why, in my &amp;lt; #2.ipynb." in page
+
+
+def test_a_notebook_that_asks_for_progress_and_practice_is_scored_as_usual(work, shown):
+    asking = "import cstm_teach as ct\nct.progress()\nct.practice(1)\nct.study_buttons(1)"
+    save(work, "later.ipynb", [BLANK[0], f"{asking}\nanswer = 42"])
+    assert "later 2 / 2 done" in shown()
+    assert list(work.glob("practice*")) == []
 
 
 def test_a_folder_without_notebooks(tmp_path):
