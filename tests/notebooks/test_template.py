@@ -64,7 +64,8 @@ def test_a_third_strategy_reaches_the_saved_workbook():
 @pytest.mark.parametrize(
     ("old", "new", "claim"),
     [
-        ('start={"Early": 1}', 'start={"Early": 0.9}', "sums to 1"),
+        ('start={"Early": 1}', 'start={"Early": 0.9}', "sum to 1"),
+        (', "Dead": p_die_early}', "}", "every living state"),
         ("probability(r_die(t))", "probability(r_die(t) + 0.001)", "nobody dies"),
         ('p["c_admission"]}', "3000}", "no costs"),
         ('p["u_advanced"]}', "0.55}", "full health"),
