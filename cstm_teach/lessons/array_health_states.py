@@ -14,7 +14,7 @@ Array = np.ndarray
 Inputs = dict[str, Array]  # each input has a value for every slice
 States = dict[str, Array]  # the labels let feedback name a state; a tuple W, X, Y, Z matches too
 
-plan = LessonPlan("array_health_states", title="Arrays of health states", minutes=90, number=5)
+plan = LessonPlan("array_health_states", title="Arrays of health states", minutes=120, number=5)
 
 # Cromwell's mean inputs in slice 0, and round numbers in the others.
 _MOVES = {

@@ -7,7 +7,7 @@ from cstm_teach.lessons._inputs import random_matrix, random_shares
 
 Array = np.ndarray
 
-plan = LessonPlan("aspirin", title="Is aspirin worth it?", minutes=90, number=3)
+plan = LessonPlan("aspirin", title="Is aspirin worth it?", minutes=110, number=3)
 
 # Pouwels (2021): the yearly moves from Well to each of the other six states, without aspirin.
 _WAYS_OUT = np.array([0.00026775, 0.00008225, 0.003, 0.00015, 0.001, 0.0065])

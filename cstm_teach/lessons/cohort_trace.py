@@ -19,7 +19,7 @@ from cstm_teach.lessons._inputs import (
 
 Array = np.ndarray
 
-plan = LessonPlan("cohort_trace", title="The cohort trace", minutes=75, number=1)
+plan = LessonPlan("cohort_trace", title="The cohort trace", minutes=85, number=1)
 
 
 m0 = plan.value(

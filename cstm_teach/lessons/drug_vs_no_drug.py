@@ -12,7 +12,7 @@ from cstm_teach.lessons._inputs import random_shares
 
 Array = np.ndarray
 
-plan = LessonPlan("drug_vs_no_drug", title="Drug or no drug?", minutes=90, number=4)
+plan = LessonPlan("drug_vs_no_drug", title="Drug or no drug?", minutes=120, number=4)
 
 # Briggs and Sculpher (1998): the yearly probability of death from other causes, by age.
 _EDGES = [35, 45, 55, 65, 75, 85, 101]

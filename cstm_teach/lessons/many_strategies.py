@@ -12,7 +12,7 @@ from cstm_teach.checks.plan import LessonPlan
 
 Array = np.ndarray
 
-plan = LessonPlan("many_strategies", title="Many strategies", minutes=90, number=8)
+plan = LessonPlan("many_strategies", title="Many strategies", minutes=110, number=8)
 
 
 def _chance(rate: float) -> float:

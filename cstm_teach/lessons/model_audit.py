@@ -10,7 +10,7 @@ from cstm_teach.cases._audited_models import ARMS, AuditedModel, Fault, Inputs, 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.lessons._auditing import AuditExercise, Check
 
-plan = LessonPlan("model_audit", title="Auditing a model", minutes=90, number=11)
+plan = LessonPlan("model_audit", title="Auditing a model", minutes=130, number=11)
 
 _NEW = ("new",)
 _TOTALS = ("cost", "qaly")

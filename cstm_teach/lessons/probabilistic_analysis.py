@@ -16,25 +16,25 @@ from cstm_teach.evidence.sampling import sample
 Array = np.ndarray
 Inputs = dict[str, float]
 
-plan = LessonPlan("probabilistic_analysis", title="Probabilistic analysis", minutes=90, number=6)
+plan = LessonPlan("probabilistic_analysis", title="Probabilistic analysis", minutes=125, number=6)
 
 
 plan.choice(
     "which_distribution",
     "c",
     {
-        "a": "That is the spread of outcomes between patients, each of whom dies or does not. We "
+        "a": "That is the spread of outcomes between patients, who have the event or do not. We "
         "want our doubt about the probability itself, which is far smaller. And a normal "
         "distribution this wide is negative a third of the time.",
-        "b": "The second number counts those who did not die, and 196 is everyone. This "
-        "distribution is centred on 29 / 225, which is too low.",
-        "c": "29 events and 167 non-events. It stays between 0 and 1, its mean is 29 / 196, and "
-        "a larger study would make it narrower.",
+        "b": "The second number counts those who did not have the event, and this is everyone. "
+        "It counts the events twice, so the distribution is centred too low.",
+        "c": "Events, then non-events. It stays between 0 and 1, its mean is the share who had the "
+        "event, and a larger study would make it narrower.",
         "d": "That says that 0.9 is as likely as 0.15, so it throws the study away.",
     },
     hints=[
         "Which distribution cannot leave the range 0 to 1, and uses what the study found?",
-        "How many of the 196 did not die?",
+        "How many people in the study did not have the event?",
     ],
 )
 
@@ -572,8 +572,8 @@ plan.choice(
     "what_to_do",
     "a",
     {
-        "a": "The arms stay paired, and the reader can judge the harm. Here it is slight. Had "
-        "many draws failed, dropping them would reshape the evidence, and you would have to mend "
+        "a": "The arms stay paired, and the reader can judge the harm. It is slight here. With "
+        "many failures, dropping them would bias the result badly, and you would have to mend "
         "the model: for instance with a rate that grows, since any rate gives a valid probability.",
         "b": "That row would then add up to more than 1, so the model would invent people. It "
         "swaps one impossible thing for another, and hides it.",

@@ -9,7 +9,7 @@ from cstm_teach.checks.plan import LessonPlan
 
 Array = np.ndarray
 
-plan = LessonPlan("python_for_modellers", title="Python for modellers", minutes=75, number=0)
+plan = LessonPlan("python_for_modellers", title="Python for modellers", minutes=80, number=0)
 
 
 yearly_cost = plan.value(

@@ -6,7 +6,7 @@ from cstm_teach.checks.plan import LessonPlan
 
 Array = np.ndarray
 
-plan = LessonPlan("rates_and_cycles", title="Rates and cycles", minutes=90, number=7)
+plan = LessonPlan("rates_and_cycles", title="Rates and cycles", minutes=100, number=7)
 
 
 def _hundredths(rng: np.random.Generator, low: int, high: int, n: int = 1) -> list[float]:

@@ -13,7 +13,7 @@ from cstm_teach.lessons._inputs import random_matrix, random_shares
 
 Array = np.ndarray
 
-plan = LessonPlan("time_in_state", title="Time in state", minutes=90, number=9)
+plan = LessonPlan("time_in_state", title="Time in state", minutes=115, number=9)
 
 
 def _percentages(rng: np.random.Generator, size: int, below: int) -> Array:

@@ -19,7 +19,7 @@ from cstm_teach.lessons._inputs import (
 Array = np.ndarray
 
 plan = LessonPlan(
-    "transition_rewards", title="Transition rewards and the dynamics array", minutes=90, number=2
+    "transition_rewards", title="Transition rewards and the dynamics array", minutes=95, number=2
 )
 
 

@@ -8,7 +8,7 @@ from cstm_teach.checks.plan import LessonPlan
 
 Array = np.ndarray
 
-plan = LessonPlan("value_of_information", title="The value of information", minutes=90, number=10)
+plan = LessonPlan("value_of_information", title="The value of information", minutes=95, number=10)
 
 
 def _random_scores(rng: np.random.Generator) -> tuple[Array, Array, float, float, float]:

@@ -41,16 +41,15 @@ def aspirin_arm(on, age=None, rates=(0.015, 0.04), u=0.999, price=100, years=10,
     return total
 
 
-def drug_arm(on, stage=3, effect=0.5, price=1000, rate=0.06, cycles=45, other=0.0138, death_lag=1):
+def drug_arm(on, stage=3, effect=0.5, price=1000, rate=0.06, cycles=45, other=0.0138):
     well, ill = 1.0, 0.0
-    total = dict.fromkeys(["years", "ly", "qaly", "cost", "drug", "paper"], 0.0)
+    total = dict.fromkeys(["years", "ly", "qaly", "cost", "drug"], 0.0)
     for t in range(1, cycles + 1):
         if stage == 3:
             other = 0.0138 if t <= 10 else 0.0379 if t <= 20 else 0.0912 if t <= 30 else 0.1958
         onward = 0.01 * (t if stage > 1 else 1) * (1 - effect * on)
-        a_death, weight = 1000 / (1 + rate) ** (t - death_lag), (1 + rate) ** -t
+        a_death, weight = 1000 / (1 + rate) ** (t - 1), (1 + rate) ** -t
         total["cost"] += ill * (0.15 + other) * a_death
-        total["paper"] += ill * other * a_death  # what the 1998 paper leaves out
         well, ill = well * (1 - onward - other), ill * (0.85 - other) + well * onward
         total["years"] += well + ill
         total["ly"] += weight * (well + ill)
@@ -99,9 +98,13 @@ def test_aspirin_decision():
 
 def test_aspirin_counting_and_converting():
     converted = icer(aspirin_arm, p=lambda rate: 1 - math.exp(-rate))
+    cost, qalys = (
+        extra(aspirin_arm, name) + extra(aspirin_arm, name, lag=1) for name in ("cost", "qaly")
+    )
     assert_quoted(
         aspirin,
-        f"becomes {icer(aspirin_arm, lag=1):,.2f}",
+        f"counting at the start gives {icer(aspirin_arm, lag=1):,.2f}",
+        f"half-cycle correction the ICER is {cost / qalys:,.2f}",
         f"by itself: ICER {converted:,.2f}",
         f"moves the ICER by {converted / icer(aspirin_arm) - 1:.1%}",
         f"{0.95**71:.3f} at 45, and {0.95**21:.2f} at 95",
@@ -142,7 +145,7 @@ def test_drug_stages():
     )
 
 
-def test_drug_explorer_and_stretch():
+def test_drug_explorer_and_asides():
     def highest_price(stage):
         return max(c for c in range(0, 4001, 100) if icer(drug_arm, stage=stage, price=c) < 30_000)
 
@@ -157,7 +160,7 @@ def test_drug_explorer_and_stretch():
         f"its ICER is −{-icer(drug_arm, price=100):.0f}",
         f"rises by {rise('cost'):.0%} and the extra QALYs by {rise('qaly'):.0%}",
         f"falls to {icer(drug_arm, rate=0):,.0f}",
-        f"lower by {drug_arm(False)['paper']:.0f} pounds a person",
-        f"and {drug_arm(True)['paper']:.0f} in the other",
-        f"an ICER of {icer(drug_arm, death_lag=0):,.2f}",
+        f"the stage 3 ICER would be {icer(drug_arm, rate=0.035):,.0f}",
+        f"that is {1 - 0.85 * 0.9862:.4f}, and the sum, {0.15 + 0.0138:.4f}",
+        f"it is {1 - 0.85 * 0.8042:.4f}, against a sum of {0.15 + 0.1958:.4f}",
     )

@@ -20,14 +20,14 @@ COST, QALY = pd.Series(PUBLISHED["cost"]), pd.Series(PUBLISHED["qaly"])
 PRINTED = printed_by(lesson.plan)
 
 
-def totals(strategy, **changes):
-    """A strategy's cost and QALYs under the valid Simpson's rule."""
+def totals(strategy, rule="simpson_3_8_tail", **changes):
+    """A strategy's cost and QALYs, by default under the valid Simpson's rule."""
     p, a, b = INPUTS["parameters"] | changes, "A" in strategy, "B" in strategy
     price = a * p["c_trtA"] + b * p["c_trtB"]
     progress = 1 - exp(-p["r_S1S2"] * (p["hr_S1S2_trtB"] if b else 1))
     fall, recover = 1 - exp(-p["r_HS1"]), 1 - exp(-p["r_S1H"])
     shares, years = np.array([1.0, 0, 0]), np.zeros(3)
-    for t, weight in enumerate(INPUTS["weights"]["simpson_3_8_tail"]):
+    for t, weight in enumerate(INPUTS["weights"][rule]):
         years += weight * shares / 1.03**t
         h, s1, s2 = shares * np.exp(-p["r_HD"] * np.array([1, p["hr_S1"], p["hr_S2"]]))
         net = h * fall - s1 * recover
@@ -71,6 +71,16 @@ def test_both_sets_of_weights():
         assert f"QALYs of SoC {result['qaly']['SoC']:.3f}   {icers}" in PRINTED
 
 
+def test_the_icers_when_recovery_and_progression_compete():
+    results = []
+    for name, hr in [("SoC", 1), ("B", 0.6), ("AB", 0.6)]:
+        rates = np.array([0.5, 0.105 * hr])
+        recover, progress = -np.log1p(rates / rates.sum() * np.expm1(-rates.sum()))
+        results.append(totals(name, "darth", r_S1H=recover, r_S1S2=progress, hr_S1S2_trtB=1))
+    cost, qalys = np.diff(results, axis=0).T
+    assert "ICERs {:,.0f} and {:,.0f}".format(*cost / qalys) in PRINTED
+
+
 def test_the_low_dose_is_extendedly_dominated():
     cost, qalys = totals("B", c_trtB=7000, hr_S1S2_trtB=0.8)
     mix = VALID["cost"]["SoC"] + (qalys - VALID["qaly"]["SoC"]) * VALID["icer"]["B"]
@@ -82,7 +92,7 @@ def test_the_low_dose_is_extendedly_dominated():
 def test_the_tornado_and_its_question():
     low, high = (gain("B", "SoC", hr_S1S2_trtB=hr) for hr in (0.5, 0.7))
     for way in ("By hand,", "Engine, "):
-        assert f"{way} hazard ratio: {low:,.0f} to {high:,.0f}" in PRINTED
+        assert f"{way} Hazard ratio of B: {low:,.0f} to {high:,.0f}" in PRINTED
     assert high < 0 < min(gain("B", "SoC", c_trtB=16_000), gain("B", "SoC", u_S2=0.6))
     assert gain("B", "SoC", c_trtB=16_000, u_S2=0.6) < 0
 

@@ -109,12 +109,13 @@ def plain_loops(progression, death_rate=fitted, r_HS1=0.15, r_S1H=0.5, ratio=1):
     return np.array(trace), np.array(onsets)
 
 
-def plain_icers(progression, death_rate=fitted):
-    weights = np.array(INPUTS["weights"]["darth"]) / 1.03 ** np.arange(76)
+def plain_icers(progression, death_rate=fitted, rule="darth", with_one_offs=True):
+    weights = np.array(INPUTS["weights"][rule]) / 1.03 ** np.arange(76)
     totals = []
     for ratio, price, u_S1 in [(1, 0, 0.75), (0.6, 13_000, 0.75), (0.6, 25_000, 0.95)]:
         trace, onsets = plain_loops(progression, death_rate, ratio=ratio)
-        one_offs = 1000 * onsets + 2000 * np.diff(trace[:, 3], prepend=0)
+        onsets = onsets * with_one_offs
+        one_offs = 1000 * onsets + 2000 * np.diff(trace[:, 3], prepend=0) * with_one_offs
         cost = trace @ [2000, 4000 + price, 15_000 + price, 0] + one_offs
         totals.append([weights @ cost, weights @ (trace @ [1, u_S1, 0.5, 0] - 0.01 * onsets)])
     extra = np.diff(totals, axis=0)
@@ -135,15 +136,17 @@ def test_the_plain_loops_and_the_quoted_icers_are_the_authors(us_rate, case):
 
 
 @pytest.mark.parametrize(
-    ("row", "progression"),
+    ("row", "progression", "changes"),
     [
-        ("Age", PROGRESSION["age"]),
-        ("Age and tunnel", weibull),
-        ("Age, constant 0.068", lambda *_: 0.068),
+        ("+ mortality by age", PROGRESSION["age"], {"with_one_offs": False}),
+        ("+ one-off amounts", PROGRESSION["age"], {}),
+        ("+ the tunnel", weibull, {}),
+        ("+ Simpson's rule", weibull, {"rule": "simpson_3_8_tail"}),
+        ("Line 3, constant 0.068", lambda *_: 0.068, {}),
     ],
 )
-def test_the_printed_icers(row, progression):
-    B, AB = plain_icers(progression)
+def test_the_printed_icers(row, progression, changes):
+    B, AB = plain_icers(progression, **changes)
     assert f"{row:<24}{B:>10,.2f}{AB:>12,.2f}" in PRINTED
 
 

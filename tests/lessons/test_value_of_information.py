@@ -37,6 +37,10 @@ def draw_parameters(rng):
         "lognormal": lambda d: rng.lognormal(d["meanlog"], d["sdlog"], DRAWS),
     }
     p = {name: draw[d["dist"]](d) for name, d in INPUTS["psa_distributions"].items()}
+    # The lesson fixes the prices, and gives B's hazard ratio a mean of 0.6 and an SD of 0.05.
+    p |= {"c_trtA": np.full(DRAWS, 12_000), "c_trtB": np.full(DRAWS, 13_000)}
+    variance = np.log1p((0.05 / 0.6) ** 2)
+    p["hr_S1S2_trtB"] = rng.lognormal(np.log(0.6) - variance / 2, np.sqrt(variance), DRAWS)
     joint = INPUTS["psa_joint"]
     rho = joint["correlation_of_logs"]
     covariance = np.outer(joint["sdlog"], joint["sdlog"]) * [[1, rho], [rho, 1]]
@@ -49,7 +53,7 @@ def discounted_counts(p, ratio, steps=25):
     hazard = (p["weibull_scale"] * np.arange(steps + 1)[:, None]) ** p["weibull_shape"]
     progress = 1 - np.exp(-ratio * np.diff(hazard, axis=0))
     onset, recover = 1 - np.exp(-p["r_HS1"]), 1 - np.exp(-p["r_S1H"])
-    weights = np.array(INPUTS["weights"]["darth"]) / 1.03 ** np.arange(76)
+    weights = np.array(INPUTS["weights"]["simpson_3_8_tail"]) / 1.03 ** np.arange(76)
     H, S1, S2 = np.ones(DRAWS), np.zeros((steps, DRAWS)), np.zeros(DRAWS)
     counts = np.outer([weights[0], 0, 0, 0, 0], H)
     for age, weight in enumerate(weights[1:], start=25):
@@ -108,12 +112,20 @@ def test_the_printed_losses_frontier_and_evpi(benefit_knowing):
         ("u_S1 alone, yours: +#", ["u_S1"]),
         ("u_S1 alone, ct.evppi: #", ["u_S1"]),
         ("Quality of life when Sick +#", ["u_S1", "u_trtA"]),
-        ("Treatment costs +#", ["c_trtA", "c_trtB"]),
         ("Care costs +#", ["c_H", "c_S1", "c_S2"]),
     ],
 )
 def test_the_printed_evppis(benefit_knowing, line, known):
     assert_near(printed(line), losses(benefit_knowing(known))[:, 3], rounding=100)
+
+
+def test_the_printed_value_of_the_effect_of_b(benefit_knowing):
+    """By the mean net benefits within each of 40 bands of the hazard ratio."""
+    ratio = draw_parameters(np.random.default_rng(10))["hr_S1S2_trtB"]
+    nb = benefit_knowing()
+    bands = nb[np.argsort(ratio)].reshape(40, -1, 4).mean(axis=1)
+    terms = np.repeat(losses(bands)[:, 3], DRAWS // 40)
+    assert_near(printed("Effect of B +#"), terms, rounding=100)
 
 
 def test_the_printed_peak_is_the_tutorials():
