@@ -25,7 +25,17 @@ from cstm_teach.analysis.net_benefit import (
 from cstm_teach.analysis.probabilistic import psa
 from cstm_teach.analysis.sensitivity import one_way, switching_value, two_way
 from cstm_teach.analysis.value_of_information import discounted_population, evpi, evppi
-from cstm_teach.engine import REST, Model, ModelError, ModelWarning, Reward, Run
+from cstm_teach.engine import (
+    REST,
+    Branch,
+    Model,
+    ModelError,
+    ModelWarning,
+    PartitionedSurvival,
+    Reward,
+    Run,
+    Tree,
+)
 from cstm_teach.evidence.age_bands import AgeBands
 from cstm_teach.evidence.calibration import calibrate
 from cstm_teach.evidence.distributions import Beta, Gamma, LogNormal, Normal, Uniform
@@ -53,7 +63,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     # Models
-    "REST", "Model", "ModelError", "ModelWarning", "Reward", "Run",
+    "REST", "Branch", "Model", "ModelError", "ModelWarning", "PartitionedSurvival", "Reward", "Run",
+    "Tree",
     # From evidence to inputs
     "AgeBands", "apply_hazard_ratio", "apply_odds_ratio", "apply_relative_risk", "calibrate",
     "change_cycle_length", "competing_risks", "odds_to_probability", "probability_to_odds",

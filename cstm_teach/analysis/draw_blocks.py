@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.analysis.invalid_draws import Faults, model_faults, refused_draws, rows_of
-from cstm_teach.analysis.strategies import Strategies, unchecked_models
-from cstm_teach.engine import Model, ModelError
+from cstm_teach.analysis.strategies import AnyModel, Strategies, cohort_models, unchecked_models
+from cstm_teach.engine import ModelError
 from cstm_teach.engine.faults import warnings_at_most_once
 from cstm_teach.engine.inputs import suggestion
 from cstm_teach.engine.layout import ARRAYS_ARE_DRAWS
@@ -43,7 +43,7 @@ class Block:
     """Models for some rows of the draws. If conversions refused every row, there are none."""
 
     rows: np.ndarray
-    models: dict[str, Model]
+    models: dict[str, AnyModel]
     faults: Faults
     stop: int  # how many draws are done after this block
 
@@ -56,7 +56,7 @@ def blocks_of_models(strategies: Strategies, draws: pd.DataFrame) -> Iterator[Bl
     def build(first: int, size: int, may_warn: bool = False) -> Block:
         stop = min(first + size, len(draws))
         rows, refusals = np.arange(first, stop), []
-        models: dict[str, Model] = {}
+        models: dict[str, AnyModel] = {}
         while rows.size and not models:
             p = {name: fixed[name] if name in fixed else x[rows] for name, x in columns.items()}
             try:
@@ -87,7 +87,7 @@ def _is_fixed(column: np.ndarray) -> bool:
     return len(column) > 1 and pd.notna(column).all() and (column == column[0]).all()
 
 
-def _build(strategies: Strategies, parameters: _Parameters, size: int) -> dict[str, Model]:
+def _build(strategies: Strategies, parameters: _Parameters, size: int) -> dict[str, AnyModel]:
     try:
         with np.errstate(all="ignore"):  # a NaN is reported as an invalid draw
             models = unchecked_models(strategies, parameters)
@@ -106,15 +106,15 @@ def _build(strategies: Strategies, parameters: _Parameters, size: int) -> dict[s
     return models
 
 
-def _block_size(models: dict[str, Model]) -> int:
-    cohorts = {model._cohort for model in models.values()}
-    accounts = [account for model in models.values() for account in model._accounts.values()]
+def _block_size(models: dict[str, AnyModel]) -> int:
+    cohorts = {model._cohort for model in cohort_models(models)}
+    accounts = [account for model in cohort_models(models) for account in model._accounts.values()]
     tables = [table for cohort in cohorts for table in cohort.transitions.varying.values()]
     tables += [table for account in accounts for table in account.amounts()]
     numbers = sum(table[:, :, 0].size for table in tables if table.shape[2] > 1)
     numbers += sum(2 * len(a.years) for a in accounts if a.years.shape[1] > 1)
     numbers += sum((cohort.cycles + 1) * sum(cohort.lengths) for cohort in cohorts)
-    usual, most = (int(limit / (8 * numbers)) for limit in (_USUAL_BYTES, _MOST_BYTES))
+    usual, most = (int(limit / (8 * max(numbers, 1))) for limit in (_USUAL_BYTES, _MOST_BYTES))
     return min(max(usual, min(most, _EFFICIENT_BLOCK), 1), _LARGEST_BLOCK)
 
 

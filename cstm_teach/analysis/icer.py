@@ -17,8 +17,7 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.analysis.burdens import averted_unit, benefit_sign
-from cstm_teach.analysis.strategies import burdens, warn_if_unlike
-from cstm_teach.engine import Model
+from cstm_teach.analysis.strategies import AnyModel, burdens, warn_if_unlike
 from cstm_teach.engine.layout import ARRAYS_ARE_DRAWS
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.arguments import finite_number, listed
@@ -55,7 +54,7 @@ def icer_table(
 
 
 def compare(models: Mapping, *, cost: str = "cost", effect: str = "qaly") -> pd.DataFrame:
-    """Run each model in {strategy: Model}, and return the `icer_table` of two of its rewards."""
+    """Run each model in {strategy: Model or Tree}, and return the `icer_table` of two rewards."""
     if not isinstance(models, Mapping) or not models:
         raise UserError(
             "compare needs a model for each strategy, such as compare(strategies(base)) "
@@ -102,10 +101,10 @@ def _table(costs: dict, effects: dict, effect_name: Hashable, sign: int) -> pd.D
     return table
 
 
-def _totals(strategy: Hashable, model: Model, rewards: list[str]) -> pd.Series:
-    if not isinstance(model, Model):
+def _totals(strategy: Hashable, model: AnyModel, rewards: list[str]) -> pd.Series:
+    if not isinstance(model, AnyModel):
         raise UserError(
-            f"Strategy {strategy!r} is a {type(model).__name__}, not a Model. "
+            f"Strategy {strategy!r} is a {type(model).__name__}, not a Model or a Tree. "
             "If you already have the totals, use icer_table(cost, effect)."
         )
     if model.draws is not None:

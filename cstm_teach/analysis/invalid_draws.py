@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cstm_teach.engine import Model, ModelError
+from cstm_teach.analysis.strategies import AnyModel
+from cstm_teach.engine import ModelError
 from cstm_teach.engine.faults import Fault, earliest
 from cstm_teach.evidence.quantities import ImpossibleValue
 
@@ -43,7 +44,7 @@ def refused_draws(error: BaseException, rows: np.ndarray) -> Fault | None:
     )
 
 
-def model_faults(models: dict[str, Model], rows: np.ndarray) -> Faults:
+def model_faults(models: dict[str, AnyModel], rows: np.ndarray) -> Faults:
     """The faults of a block's models, with their draws numbered as in the whole analysis."""
     return {
         name: [replace(f, draws=rows if f.draws is None else rows[f.draws]) for f in model._faults]

@@ -15,8 +15,8 @@ import pandas as pd
 from cstm_teach.analysis.draw_blocks import Block, blocks_of_models
 from cstm_teach.analysis.invalid_draws import InvalidDraws, count_by_cause, with_counts
 from cstm_teach.analysis.progress_bar import progress_when_slow
-from cstm_teach.analysis.strategies import Strategies, burdens, warn_if_unlike
-from cstm_teach.engine import Model, ModelError, summaries
+from cstm_teach.analysis.strategies import AnyModel, Strategies, burdens, warn_if_unlike
+from cstm_teach.engine import ModelError, summaries
 from cstm_teach.engine.inputs import refuse_repeats
 from cstm_teach.errors import UserError
 
@@ -110,7 +110,7 @@ def _as_frame(draws: Any) -> pd.DataFrame:
     return draws
 
 
-def _empty_totals(models: dict[str, Model], n: int) -> dict[str, dict[str, np.ndarray]]:
+def _empty_totals(models: dict[str, AnyModel], n: int) -> dict[str, dict[str, np.ndarray]]:
     rewards = dict.fromkeys(
         reward for model in models.values() for reward in model._lower_is_better
     )

@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.analysis.burdens import benefit_sign
-from cstm_teach.analysis.strategies import Strategies, burdens, checked_models, warn_if_unlike
+from cstm_teach.analysis.strategies import (
+    AnyModel,
+    Strategies,
+    burdens,
+    checked_models,
+    warn_if_unlike,
+)
 from cstm_teach.engine.faults import warnings_at_most_once
 from cstm_teach.engine.inputs import suggestion
 from cstm_teach.engine.layout import ARRAYS_ARE_DRAWS
@@ -99,7 +105,7 @@ class Scenarios:
             return _totals(checked_models(self._strategies, {**self.base, **changes}), count)
 
 
-def _totals(models: dict[str, Any], count: int) -> dict:
+def _totals(models: dict[str, AnyModel], count: int) -> dict:
     """{(reward, strategy): its total in each of `count` scenarios}."""
     totals = {}
     for name, model in models.items():

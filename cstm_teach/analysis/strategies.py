@@ -8,11 +8,13 @@ import numpy as np
 
 from cstm_teach.engine.faults import ModelError, earliest, faults_postponed, warn
 from cstm_teach.engine.model import Model
+from cstm_teach.engine.tree import Tree
 
-Strategies = Callable[[Any], Mapping[str, Model]]
+AnyModel = Model | Tree
+Strategies = Callable[[Any], Mapping[str, AnyModel]]
 
 
-def checked_models(strategies: Strategies, parameters: Any) -> dict[str, Model]:
+def checked_models(strategies: Strategies, parameters: Any) -> dict[str, AnyModel]:
     """The models at these parameter values. An impossible one is refused under its name."""
     models = unchecked_models(strategies, parameters)
     for name, model in models.items():
@@ -21,7 +23,7 @@ def checked_models(strategies: Strategies, parameters: Any) -> dict[str, Model]:
     return models
 
 
-def unchecked_models(strategies: Strategies, parameters: Any) -> dict[str, Model]:
+def unchecked_models(strategies: Strategies, parameters: Any) -> dict[str, AnyModel]:
     """The models, each with any faults recorded on it instead of raised."""
     if not callable(strategies):
         raise ModelError(
@@ -31,7 +33,7 @@ def unchecked_models(strategies: Strategies, parameters: Any) -> dict[str, Model
     with faults_postponed():
         models = strategies(parameters)
     is_mapping = isinstance(models, Mapping) and len(models) > 0
-    if not is_mapping or not all(isinstance(model, Model) for model in models.values()):
+    if not is_mapping or not all(isinstance(model, AnyModel) for model in models.values()):
         raise ModelError(
             'strategies(p) must return models by name, like {"usual": Model(...)}, '
             f"without running them. It returned {reprlib.repr(models)}."
@@ -39,7 +41,12 @@ def unchecked_models(strategies: Strategies, parameters: Any) -> dict[str, Model
     return dict(models)
 
 
-def burdens(models: Mapping[str, Model]) -> frozenset[str]:
+def cohort_models(models: Mapping[str, AnyModel]) -> list[Model]:
+    """The strategies that are cohort models, and the cohort models at the leaves of the rest."""
+    return [x for m in models.values() for x in (m._models if isinstance(m, Tree) else [m])]
+
+
+def burdens(models: Mapping[str, AnyModel]) -> frozenset[str]:
     """The rewards marked lower_is_better, on which the strategies must agree."""
     marked = {r: name for name, m in models.items() for r, low in m._lower_is_better.items() if low}
     for name, model in models.items():
@@ -52,7 +59,7 @@ def burdens(models: Mapping[str, Model]) -> frozenset[str]:
     return frozenset(marked)
 
 
-def warn_if_unlike(models: Mapping[str, Model]) -> None:
+def warn_if_unlike(models: Mapping[str, AnyModel]) -> None:
     """Warn where totals would differ between strategies for a reason that is no treatment's."""
     (first, reference), *others = models.items()
     told = set()
@@ -66,11 +73,13 @@ def warn_if_unlike(models: Mapping[str, Model]) -> None:
                 )
 
 
-def _differences(a: Model, b: Model) -> Iterator[tuple[str, str, str, str]]:
+def _differences(a: AnyModel, b: AnyModel) -> Iterator[tuple[str, str, str, str]]:
     sizes = [model._people.mean() for model in (a, b)]
     if abs(sizes[0] - sizes[1]) > 1e-3 * max(sizes):
         advice = "Give each the same total in start."
         yield "the size of the cohort", f"{sizes[0]:,.6g}", f"{sizes[1]:,.6g}", advice
+    if isinstance(a, Tree) or isinstance(b, Tree):
+        return
     years = [model.cycles * model.cycle_years for model in (a, b)]
     if abs(years[0] - years[1]) > 0.01 * max(years):
         advice = "Give each the same cycles * cycle_years."

@@ -1,6 +1,6 @@
 """Published models, ready to run and short enough to read.
 
-Each has `base`, its parameter values, and `strategies(p)`, which builds a Model for each
+Each has `base`, its parameter values, and `strategies(p)`, which builds a model for each
 strategy. Where the source has a probabilistic analysis, `parameters` holds its distributions.
 
     compare(drug.strategies(drug.base | {"c_drug": 800}))
@@ -17,6 +17,8 @@ from cstm_teach.cases import (
     sick_sicker,
     sick_sicker_age,
     sick_sicker_tunnel,
+    sumatriptan,
+    trastuzumab,
     wxyz,
 )
 
@@ -27,5 +29,7 @@ __all__ = [
     "sick_sicker",
     "sick_sicker_age",
     "sick_sicker_tunnel",
+    "sumatriptan",
+    "trastuzumab",
     "wxyz",
 ]

@@ -12,6 +12,7 @@ from cstm_teach.display.thresholds import (
     plot_expected_loss,
     plot_net_benefit,
 )
+from cstm_teach.display.tree import plot_tree
 from cstm_teach.display.two_way import plot_two_way
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "plot_plane",
     "plot_tornado",
     "plot_trace",
+    "plot_tree",
     "plot_two_way",
     "use_style",
 ]

@@ -5,7 +5,8 @@ known slip, and stays silent where there is an innocent reading.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -72,6 +73,14 @@ def _looks_like_time(values: Any, cycles: int, years: float) -> bool:
     signs = np.sign(steps[steps != 0])
     turns = np.count_nonzero(np.diff(signs))
     return turns <= (len(values) - 5) / 5 and (len(signs) > 1 or len(values) > 20)
+
+
+def warn_of_twin_names(rewards: Iterable[str]) -> None:
+    """In a tree, a misspelt payoff would become a reward of its own, and drop out of the total."""
+    for a, b in combinations(rewards, 2):
+        x, y = (plain_name(name).removesuffix("s") for name in (a, b))
+        if sorted(x) == sorted(y) and re.findall(r"\d", x) == re.findall(r"\d", y):
+            warn(f"The tree pays both {a!r} and {b!r}, which are totalled apart. Is one misspelt?")
 
 
 def warn_of_rewards(

@@ -54,15 +54,12 @@ class Model:
         tunnels: Mapping[str, int] | None = None,
     ) -> None:
         layout = Layout(state_names(transitions), cycles, {} if tunnels is None else tunnels)
-        self._cycle_years = _cycle_length(cycle_years)
         with np.errstate(all="ignore"):  # a NaN is reported below, with its place
             probabilities = read_transitions(transitions, layout)
-            cohort, start_faults = read_start(start, layout)
-        self._cohort = Cohort(layout, cohort, probabilities)
-        self._cohort_faults = transition_faults(probabilities, layout.states) + start_faults
-        self._cohort_layout = layout
-        self._set_rewards({} if rewards is None else rewards, counting)
-        warn_of_array(self._layout, self.cycle_years)
+            people, start_faults = read_start(start, layout)
+        faults = transition_faults(probabilities, layout.states) + start_faults
+        cohort = Cohort(layout, people, probabilities)
+        self._assemble(layout, cohort, faults, cycle_years, rewards, counting)
 
     def run(self) -> "Run":
         """Follow the cohort for all its cycles."""
@@ -159,6 +156,20 @@ class Model:
         """Each reward's total, [draw], whatever the model's faults."""
         return {name: account.total(self._cohort) for name, account in self._accounts.items()}
 
+    def _assemble(
+        self,
+        layout: Layout,
+        cohort: Cohort,
+        faults: list[Fault],
+        cycle_years: float,
+        rewards: Any,
+        counting: Any,
+    ) -> None:
+        self._cohort_layout, self._cohort, self._cohort_faults = layout, cohort, faults
+        self._cycle_years = _cycle_length(cycle_years)
+        self._set_rewards({} if rewards is None else rewards, counting)
+        warn_of_array(self._layout, self.cycle_years)
+
     def _set_rewards(self, rewards: Any, counting: Any) -> None:
         rewards = labelled(rewards, "rewards", '{"cost": Reward(per_year={"S": 100})}')
         if rewards and counting is None:
@@ -227,13 +238,10 @@ class Run:
             earned[:, column] = account.by_state(self._cohort)
         return self._frame(earned, pd.Index(list(self._accounts), name="reward"), states)
 
-    @cached_property
+    @property
     def dynamics(self) -> np.ndarray:
         """Who moved where, [cycle, from, to], read-only. Slice 0 is diag(start)."""
-        rows, n = self.model.cycles + 1, len(self.model.states)
-        check_size("The dynamics array", rows=rows, moves=n * n, draws=self._draws)
-        dynamics = np.broadcast_to(self._cohort.dynamics(), (self._draws, rows, n, n))
-        return dynamics[0] if self.model.draws is None else dynamics
+        return self._dynamics
 
     def flow(self, origin: str, destination: str) -> pd.Series:
         """Those who move from `origin` to `destination` in each cycle: one cell of `dynamics`."""
@@ -252,6 +260,13 @@ class Run:
     def _summary(self) -> tuple[str, summaries.Sections]:
         sections = summaries.results(self.totals, self._cohort, self.model.states)
         return f"Run: {self.model._outline()}", sections
+
+    @cached_property
+    def _dynamics(self) -> np.ndarray:
+        rows, n = self.model.cycles + 1, len(self.model.states)
+        check_size("The dynamics array", rows=rows, moves=n * n, draws=self._draws)
+        dynamics = np.broadcast_to(self._cohort.dynamics(), (self._draws, rows, n, n))
+        return dynamics[0] if self.model.draws is None else dynamics
 
     @cached_property
     def _totals(self) -> np.ndarray:

@@ -64,9 +64,11 @@ def inputs(first_matrix: pd.DataFrame, cohort: Cohort, accounts: dict[str, Accou
         (f"Transition probabilities {', '.join(shown)}".strip(), first_matrix),
         ("Start in draw 0" if cohort.start.shape[1] > 1 else "Start", start),
     ]
-    if accounts:
-        sections.append(("Rewards", _rewards_table(accounts, states)))
-    return sections
+    return sections + rewards(accounts, states)
+
+
+def rewards(accounts: dict[str, Account], states: tuple[str, ...]) -> Sections:
+    return [("Rewards", _rewards_table(accounts, states))] if accounts else []
 
 
 def _rewards_table(accounts: dict[str, Account], states: tuple[str, ...]) -> pd.DataFrame:

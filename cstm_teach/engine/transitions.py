@@ -172,6 +172,12 @@ def transition_faults(transitions: Transitions, states: tuple[str, ...]) -> list
         return [fault for i in suspects for fault in _row_faults(transitions, states, i)]
 
 
+def probability_faults(p: np.ndarray, subject: str, state: str | None) -> list[Fault]:
+    faults = not_finite(p, subject, state)
+    faults += locate(p, p < -ROUNDING, subject, "is negative", _NEGATIVE, state)
+    return faults + locate(p, p > 1 + ROUNDING, subject, "is above 1", _TOO_LARGE, state)
+
+
 def _suspect_rows(transitions: Transitions) -> list[int]:
     """Each test is written as a condition of soundness, which NaN fails."""
     sound = transitions.fixed.min(axis=1) >= -ROUNDING
@@ -188,10 +194,9 @@ def _row_faults(transitions: Transitions, states: tuple[str, ...], i: int) -> li
     state, rest = states[i], transitions.rest.get(i)
     faults = []
     for j in (j for origin, j in transitions.moves if origin == i and j != rest):
-        p, subject = transitions.table(i, j), describe_move(state, states[j])
-        faults += not_finite(p, subject, state)
-        faults += locate(p, p < -ROUNDING, subject, "is negative", _NEGATIVE, state)
-        faults += locate(p, p > 1 + ROUNDING, subject, "is above 1", _TOO_LARGE, state)
+        faults += probability_faults(
+            transitions.table(i, j), describe_move(state, states[j]), state
+        )
     if rest is not None:
         p, subject = transitions.table(i, rest), describe_move(state, states[rest])
         return faults + locate(p, p < -ROUNDING, subject, "is negative", _OVERDRAWN, state)

@@ -6,6 +6,7 @@ from matplotlib.text import Text
 
 import cstm_teach as ct
 from cstm_teach import display
+from cstm_teach.engine import Branch, Tree
 from tests.display.examples import draws, one_way_table, two_way_table
 
 # As mathematics this cannot be parsed, and a legend would drop it for its underscore.
@@ -23,6 +24,7 @@ ARGUMENTS = {
     "plot_evpi": ([{ODD: ct.evpi(draws(), [0, 1])}], MONEY),
     "plot_evppi": ([{ODD: 1}], MONEY),
     "plot_tornado": ([one_way_table(wide=ODD)], MONEY),
+    "plot_tree": ([{ODD: Tree({ODD: Branch(1, **{ODD: 1})})}], {"values": True}),
     "plot_two_way": ([two_way_table([[ODD, "b"]] * 3, across=ODD)], {}),
 }
 
