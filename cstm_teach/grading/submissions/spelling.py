@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 # Letters that Unicode does not split into a plain letter and an accent.
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "ı": "i"})
@@ -24,3 +25,21 @@ def name_forms(name: str) -> set[str]:
     """The name squashed, starting from each word in turn: `janedoe` and `doejane`."""
     parts = words(name)
     return {"".join(parts[start:] + parts[:start]) for start in range(len(parts))}
+
+
+_FILLER = re.compile(
+    r"(assignment|copy|final|homework|hw|lab|lesson|notebook|week|wk|exercises?|practical)?\d*"
+)
+
+
+def is_filler(word: str) -> bool:
+    """Whether a word says no more than that this is coursework, as `week2` does."""
+    return bool(_FILLER.fullmatch(word))
+
+
+def words_besides(text: str, names: Iterable[str]) -> list[str]:
+    """The words of `text` once each of `names` is taken out."""
+    left = " ".join(words(text))
+    for name in sorted(names, key=len, reverse=True):
+        left = left.replace(" ".join(words(name)), " ")
+    return left.split()
