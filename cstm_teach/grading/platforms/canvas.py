@@ -1,65 +1,111 @@
-"""A file for Canvas's Grades > Import."""
+"""Canvas: its submissions.zip, its gradebook export and import, and Re-Upload Submissions."""
 
 import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from cstm_teach.grading.gradebook.grades import Grade, Gradebook
-from cstm_teach.grading.results_folder import Cell
-from cstm_teach.grading.submissions.matching import Person
-from cstm_teach.grading.submissions.roster import Roster
+from cstm_teach.grading.platforms.lms import Cells, Clues, Column, Export, Lms, Row, read_mark
+from cstm_teach.grading.submissions.labels import Label, Upload
 from cstm_teach.grading.submissions.spelling import squash
 
-_IDENTITY = ("Student", "ID", "SIS User ID", "SIS Login ID", "Section")
-
-
-def canvas_rows(book: Gradebook, roster: Roster | None) -> list[list[Cell]]:
-    """A column for each set lesson. There are no rows if nobody's Canvas id is known."""
-    gradebook = roster if roster and roster.platform == "canvas" else None
-    possible = {grade.lesson: grade.max_points for grade in book.grades}
-    columns = {name: _column(name, book.title(name), gradebook) for name in book.set_work}
-    out_of = {name: points or possible[name] for name, (_, points) in columns.items()}
-    rows: list[list[Cell]] = []
-    for person, grades in book.by_person():
-        if identity := _identity(person, gradebook):
-            own = {grade.lesson: grade for grade in grades}
-            rows.append([*identity, *(_scaled(own.get(name), out_of[name]) for name in columns)])
-    if not rows or not columns:
-        return []
-    return [
-        [*_IDENTITY, *(heading for heading, _ in columns.values())],
-        ["Points Possible", "", "", "", "", *out_of.values()],
-        *rows,
+_NAMES = [
+    re.compile(rf"{who}_(?:(?P<upload>[1-9]\d{{{digits},}})_(?P<original>.+)|(?:text|link)\.html)")
+    for who, digits in [
+        (r"(?P<late>LATE_)?(?P<anonymous>anon_[A-Za-z0-9]+)", 0),
+        # Names may hold digits, as in `group_1`, so long numbers are tried first.
+        (r"(?P<name>\S+?)(?P<late>_LATE|_late)?_(?P<id>[1-9]\d{2,})", 2),
+        (r"(?P<name>\S+?)(?P<late>_LATE|_late)?_(?P<id>[1-9]\d*)", 0),
     ]
+]
+# The import needs these first, in this order. Beside each is what an export may call it.
+_IDENTITY = {
+    "Student": "student lastname",
+    "ID": "id canvasid userid",
+    "SIS User ID": "sisuserid",
+    "SIS Login ID": "sisloginid",
+    "Section": "section",
+}
+_ASSIGNMENT = re.compile(r"(.*?) ?\(\d+\)", re.DOTALL)
 
 
-def _identity(person: Person, gradebook: Roster | None) -> list[str] | None:
-    if gradebook:
-        cells = person.student.cells if person.student else {}
-        known = [cells.get(role, "") for role in ("id", "number", "login", "section")]
-        return [cells.get("student", person.name), *known] if cells else None
-    ids = {id for s in person.senders if s.platform == "canvas" for id in s.platform_ids}
-    return [person.name, ids.pop(), "", "", ""] if len(ids) == 1 else None
+class Canvas(Lms):
+    name, title = "canvas", "Canvas"
+    lasting_ids = True
+    marks_late = True
+    headings = {"login": "sisloginid", "number": "sisuserid", "id": "canvasid"}
+    imports = True
+    excused = ("ex", "excused", "na")  # N/A: the work was not assigned to this student
+    upload_steps = "on the assignment's page, choose Re-Upload Submissions"
+    cannot_hand_out = "Canvas takes a file for a student only in reply to a submission."
 
-
-def _column(lesson: str, title: str, gradebook: Roster | None) -> tuple[str, float | None]:
-    """The gradebook's own heading and points for this lesson, if one assignment is named for it."""
-    header = gradebook.header if gradebook else []
-    found = [
-        at
-        for at, heading in enumerate(header)
-        if re.search(r"\(\d+\)$", heading)
-        and any(squash(name) in squash(heading) for name in (lesson, title))
-    ]
-    if gradebook is None or len(found) != 1:
-        return title, None
-    (at,) = found
-    for row in gradebook.rows:
-        is_maximum = len(row) > at and squash(row[0]) == "pointspossible"
-        if is_maximum and re.fullmatch(r"\d+([.,]\d\d?)?", row[at]):
-            return header[at], float(row[at].replace(",", "."))
-    return header[at], None
-
-
-def _scaled(grade: Grade | None, out_of: float | None) -> float | None:
-    if grade is None or grade.share is None or out_of is None:
+    def read_label(self, part: str, *, nested: bool) -> Label | None:
+        # In a student's own folder, `lab_1_2_final.ipynb` is no Canvas name.
+        for pattern in _NAMES[:2] if nested else _NAMES:
+            if match := pattern.fullmatch(part):
+                found = match.groupdict("")
+                name, id = found.get("name") or found["anonymous"], found.get("id", "")
+                attempt, late = int(found["upload"] or 0), bool(found["late"])
+                return Label(self.name, name, id, attempt, late, original=found["original"])
         return None
-    return round(grade.share * out_of, 2)
+
+    def relabel(self, uploads: list[Upload], clues: Clues) -> list[Upload]:
+        """Canvas numbers each upload once, so `lab_1_2_ann` and `lab_1_2_bob` are not its names."""
+        names = defaultdict(set)
+        for label in (upload.label for upload in uploads):
+            if label.platform == self.name and label.attempt:
+                names[replace(label, original="")].add(label.original)
+        return [
+            clues.unlabelled(u.file) if len(names[replace(u.label, original="")]) > 1 else u
+            for u in uploads
+        ]
+
+    def names_before_upload(self, name: str) -> list[str]:
+        """A second `helpers.py` becomes `helpers-1.py`, but `data-1.csv` may be a true name."""
+        return [name, re.sub(r"-\d+(?=\.\w+$)", "", name)]
+
+    def is_export(self, export: Export, roles: Mapping[str, int]) -> bool:
+        return {"id", "section"} <= roles.keys() and bool(roles.keys() & {"student", "last"})
+
+    def student_cells(self, cells: Cells, row: Row) -> Cells | None:
+        name = squash(cells.get("student", cells.get("last", "")))
+        is_known = cells.keys() & {"id", "login", "number", "email"}
+        return cells if is_known and name not in ("pointspossible", "studenttest") else None
+
+    def columns(self, export: Export) -> list[Column]:
+        points = next((row for row in export.body if squash(row[0]) == "pointspossible"), None)
+        return [
+            Column(heading, match[1], read_mark(points[at]) if points else None, at)
+            for at, heading in enumerate(export.header)
+            if (match := _ASSIGNMENT.fullmatch(heading))
+        ]
+
+    def new_column(self, title: str, out_of: float) -> Column:
+        return Column(title, title, out_of)
+
+    def export_for(self, labels: Sequence[Label]) -> Export:
+        return Export(["Student", "ID"], [[label.name, label.id] for label in labels])
+
+    def import_rows(
+        self, export: Export, columns: Sequence[Column], marks: Mapping[int, Row]
+    ) -> list[Row]:
+        """A blank cell erases a mark and an excusal, so a student with no new mark has no row."""
+        places = [export.find(headings) for headings in _IDENTITY.values()]
+        most = ["" if c.out_of is None else self.mark_text(c.out_of, export) for c in columns]
+        rows = [[*_IDENTITY, *(column.heading for column in columns)]]
+        rows.append(["Points Possible", "", "", "", "", *most])
+        for row, cells in marks.items():
+            known = ("" if at is None else export.body[row][at] for at in places)
+            rows.append([*(re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in known), *cells])
+        return rows
+
+    def returned_name(self, name: str, id: str, upload: Upload | None, file: str) -> str | None:
+        """Canvas reads the first two numbers as the uploader and one of their attachments."""
+        if not (upload and upload.label.id and upload.label.attempt):
+            return None
+        label = upload.label
+        who = squash(label.name).lstrip("0123456789") or "student"
+        return f"{who}_{label.id}_{int(label.attempt or 0)}_{file}"
+
+    def delivered_as(self, upload: Upload) -> str:
+        return upload.label.original

@@ -1,80 +1,125 @@
-"""Fill in the offline grading worksheet that the instructor downloaded from Moodle."""
+"""Moodle: its download of all submissions, its offline grading worksheet and feedback zip."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
-from html import escape
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from cstm_teach.errors import UserError
-from cstm_teach.grading.gradebook.grades import Grade, Gradebook, total
-from cstm_teach.grading.results_folder import Cell, figure
-from cstm_teach.grading.submissions.roster import Roster
-from cstm_teach.grading.submissions.spelling import squash
+from cstm_teach.grading.platforms.lms import Cells, Column, Export, Lms, Row, read_mark
+from cstm_teach.grading.submissions.dates import read_time
+from cstm_teach.grading.submissions.labels import Label, Upload
+from cstm_teach.grading.submissions.spelling import words
 
-# Moodle translates its headings. These are English, German, French, Spanish and Dutch.
-_GRADE = "grade bewertung note calificacion cijfer"
-_MAXIMUM = "maximumgrade bestwertung notemaximale calificacionmaxima maximumcijfer"
-_COMMENTS = "feedbackcomments feedbackalskommentar"
+_NAME = re.compile(r"(?P<name>.+?)(?:_(?P<id>\d+))?_assignsubmission_[a-z]+(?:_(?P<original>.*))?")
+_PARTICIPANT = re.compile(r"[^\W\d][^\d]{5,}?(\d+)")  # "Participant 12", in any language
 
-
-def worksheet_rows(book: Gradebook, worksheet: Roster) -> list[list[Cell]]:
-    """The worksheet with each total scaled to its maximum grade. Rows with no total are kept."""
-    header = worksheet.header
-    at_grade, at_maximum, at_comments = (_find(header, x) for x in (_GRADE, _MAXIMUM, _COMMENTS))
-    if at_grade is None or at_maximum is None:
-        raise UserError(
-            f"{worksheet.path} has no columns headed Grade and Maximum Grade. Set the assignment's "
-            "grade type to Point, and download the worksheet with Moodle in English."
-        )
-    lessons = _lessons_covered(book, worksheet)
-    possible = sum(
-        {g.lesson: g.max_points or 0 for g in book.grades if g.lesson in lessons}.values()
-    )
-    rows = [row + [""] * (len(header) - len(row)) for row in worksheet.rows]
-    for person, grades in book.by_person():
-        points = total(grades, lessons)
-        if person.student is None or points is None or not possible:
-            continue
-        row = rows[person.student.row]
-        row[at_grade] = _scaled(points / possible, row[at_maximum], worksheet)
-        if at_comments is not None and not row[at_comments]:
-            row[at_comments] = _comments([g for g in grades if g.lesson in lessons], book)
-    return [list(row) for row in rows[worksheet.header_row :] if any(row)]
-
-
-def _find(header: Sequence[str], headings: str) -> int | None:
-    return next((at for at, cell in enumerate(header) if squash(cell) in headings.split()), None)
+# Moodle translates its worksheet: English, German, French, Spanish, Italian, Dutch, Portuguese.
+_GRADE = "grade bewertung note calificacion valutazione cijfer nota"
+_MAXIMUM = (
+    "maximumgrade bestwertung notemaximale calificacionmaxima valutazionemassima maximumcijfer "
+    "notamaxima"
+)
+_COMMENTS = (
+    "feedbackcomments feedbackalskommentar feedbackparcommentaires commentairesdefeedback "
+    "comentariosderetroalimentacion comentariosderetroaccion commenti commentidifeedback "
+    "feedbackconcommenti feedbackopmerkingen comentariosdefeedback"
+)
+_STATUS = "status statut estado stato"
+_HANDED_IN = (
+    "lastmodifiedsubmission zuletztgeandertabgabe dernieremodificationtravailremis "
+    "ultimamodificacionentrega ultimamodificaconsegna laatstgewijzigdinzending "
+    "ultimamodificacaoenvio"
+)
+_LATE = r"late|spater|spat|verspatet|retard|despues|tarde|retraso|ritardo|laat|atrasado"
+_EXTENDED = r"extension|verlangert|prolongation|prorroga|proroga|uitstel"
+_MINUTES_IN = {
+    r"years?|jahre?|ans?|annees?|anos?|ann[oi]|jaar|jaren": 365 * 24 * 60,
+    r"days?|tage?|jours?|dias?|giorn[oi]|dag|dagen": 24 * 60,
+    r"hours?|stunden?|heures?|horas?|or[ae]|uur|uren": 60,
+    r"min\w*": 1,
+    r"se[ckg]\w*|s": 0,
+}
 
 
-def _lessons_covered(book: Gradebook, worksheet: Roster) -> list[str]:
-    """A worksheet belongs to one assignment, and the numbers in a download say which."""
-    participants = {student.cells.get("participant") for student in worksheet.students}
-    handed_in = [(g.lesson, g.attempt.upload.label.id) for g in book.grades if g.attempt]
-    sizes = Counter(lesson for lesson, _ in handed_in)
-    theirs = Counter(lesson for lesson, id in handed_in if id in participants)
-    covered = [name for name in book.set_work if 2 * theirs[name] > sizes[name]]
-    return covered or book.set_work
+class Moodle(Lms):
+    name, title = "moodle", "Moodle"
+    id_role = "participant"
+    headings = {"participant": "identifier identifiant identificador identificativo"}
+    imports = True
+    one_assignment = True
+    upload_steps = "turn on Feedback files, and choose Upload multiple feedback files in a zip"
+
+    def read_label(self, part: str, *, nested: bool) -> Label | None:
+        if not (match := _NAME.fullmatch(part)):
+            return None
+        return Label(self.name, match["name"], match["id"] or "", original=match["original"] or "")
+
+    def is_export(self, export: Export, roles: Mapping[str, int]) -> bool:
+        firsts = [row[0] for row in export.body if row[0]]
+        # A translated worksheet may head its first column "ID", or a word that is not listed.
+        role = next((role for role, at in roles.items() if at == 0), None)
+        plausible = role == "participant" or (role in ("id", None) and len(export.header) >= 7)
+        return plausible and bool(firsts) and all(map(_PARTICIPANT.fullmatch, firsts))
+
+    def student_cells(self, cells: Cells, row: Row) -> Cells:
+        others = {role: cell for role, cell in cells.items() if cell != row[0]}
+        return others | {"participant": re.sub(r"^\D+", "", row[0])}
+
+    def with_lateness(self, label: Label, export: Export, row: Row) -> Label:
+        """A status reads like `Submitted for grading - 2 days 3 hours late - Graded`."""
+        status, handed_in = export.find(_STATUS), export.find(_HANDED_IN)
+        parts = [" ".join(words(p)) for p in row[status].split(" - ")] if status is not None else []
+        late = next((part for part in parts if re.search(rf"\b({_LATE})\b", part)), "")
+        extended = any(re.search(_EXTENDED, part) for part in parts)
+        label = replace(label, late=bool(late), minutes_late=_minutes(late), extended=extended)
+        with suppress(ValueError):
+            if handed_in is not None:
+                return replace(label, time=read_time(row[handed_in]).isoformat())
+        return label
+
+    def columns(self, export: Export) -> list[Column]:
+        grade, maximum = export.find(_GRADE), export.find(_MAXIMUM)
+        if grade is None or maximum is None:
+            raise UserError(
+                "The worksheet has no columns headed Grade and Maximum Grade. Set the assignment's "
+                "grade type to Point, and download the worksheet with Moodle in English."
+            )
+        most = next((row[maximum] for row in export.body if row[maximum]), "")
+        if not read_mark(most):
+            raise UserError(f"The worksheet has {most!r} as a maximum grade, not a number.")
+        return [Column(export.header[grade], export.header[grade], read_mark(most), grade)]
+
+    def mark_text(self, points: float, export: Export) -> str:
+        maximum = export.find(_MAXIMUM) or 0
+        has_comma = any("," in row[maximum] for row in export.body)
+        return f"{points:.2f}".replace(".", "," if has_comma else ".")
+
+    def comment_column(self, export: Export) -> int | None:
+        return export.find(_COMMENTS)
+
+    def import_rows(
+        self, export: Export, columns: Sequence[Column], marks: Mapping[int, Row]
+    ) -> list[Row]:
+        """The whole worksheet: Moodle passes over a grade that is empty or unchanged."""
+        body = [list(row) for row in export.body]
+        for row, cells in marks.items():
+            for column, cell in zip(columns, cells, strict=True):
+                body[row][column.at or 0] = cell
+        return [export.header, *(row for row in body if any(row))]
+
+    def returned_name(self, name: str, id: str, upload: Upload | None, file: str) -> str | None:
+        """Moodle takes whatever follows the first underscore for the participant's number."""
+        who = re.sub(r"[\W_]+", " ", name).strip()[:80] or "Participant"
+        return f"{who}_{id}_assignsubmission_file/{file}" if id.isdigit() else None
 
 
-def _scaled(share: float, maximum: str, worksheet: Roster) -> str:
-    if not re.fullmatch(r"\d+([.,]\d\d?0*)?", maximum):
-        raise UserError(f"{worksheet.path} has {maximum!r} as a maximum grade, not a number.")
-    grade = f"{share * float(maximum.replace(',', '.')):.2f}"
-    return grade.replace(".", ",") if "," in maximum else grade
-
-
-def _comments(grades: Sequence[Grade], book: Gradebook) -> str:
-    """Moodle shows this cell as HTML."""
-    lines = []
-    for grade in grades:
-        if grade.points is None:
-            lines.append(f"{book.title(grade.lesson)}: not handed in.")
-            continue
-        points = f"{figure(grade.points)} of {figure(grade.max_points or 0)} points"
-        lines.append(f"{book.title(grade.lesson)}: {points}. {grade.comment}".strip())
-        lines += [
-            f"{mark.verdict.exercise}: {mark.comment or mark.verdict.headline}"
-            for mark in grade.marks
-            if mark.comment or mark.points < mark.max_points
-        ]
-    return "".join(f"<p>{escape(line, quote=False)}</p>" for line in lines)
+def _minutes(text: str) -> int | None:
+    """None unless every amount in the text is understood."""
+    total = None
+    for amount, unit in re.findall(r"(\d{1,6}) (\w+)", text):
+        sizes = [size for pattern, size in _MINUTES_IN.items() if re.fullmatch(pattern, unit)]
+        if not sizes:
+            return None
+        total = (total or 0) + int(amount) * sizes[0]
+    return total

@@ -4,14 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from cstm_teach.grading.submissions.roster import Roster, Student
-from cstm_teach.grading.submissions.senders import Sender, Upload
-from cstm_teach.grading.submissions.spelling import name_forms, squash, words
+from cstm_teach.grading.platforms.every_lms import lms_named
+from cstm_teach.grading.submissions.labels import Upload
+from cstm_teach.grading.submissions.roster import Student
+from cstm_teach.grading.submissions.senders import Sender
+from cstm_teach.grading.submissions.spelling import (
+    is_filler,
+    name_forms,
+    squash,
+    words,
+    words_besides,
+)
 
-_FILLER = {"assignment", "copy", "final", "homework", "hw", "lab", "lesson", "notebook", "week"}
 
-
-@dataclass
+@dataclass(eq=False)
 class Person:
     """A student on the roster, a sender, or both. `candidates` is set when a match is in doubt."""
 
@@ -19,10 +25,17 @@ class Person:
     student: Student | None = None
     senders: list[Sender] = field(default_factory=list)
     candidates: tuple[str, ...] = ()
+    groups: list[Sender] = field(default_factory=list)  # those of `senders` that others share
 
     @property
     def name(self) -> str:
-        return self.student.name if self.student else self.senders[0].names[-1]
+        if self.student:
+            return self.student.name
+        return self.senders[0].names[-1] if self.senders[0].platform else self.senders[0].names[0]
+
+    @property
+    def key(self) -> str:
+        return self.student.key if self.student else self.id
 
     @property
     def uploads(self) -> list[Upload]:
@@ -30,7 +43,8 @@ class Person:
 
     @property
     def aliases(self) -> list[str]:
-        sent_as = [name for sender in self.senders for name in (sender.id, *sender.names)]
+        own = [sender for sender in self.senders if sender not in self.groups]
+        sent_as = [name for sender in own for name in (sender.id, *sender.names)]
         return [self.id, *(self.student.aliases if self.student else ()), *sent_as]
 
 
@@ -41,7 +55,10 @@ class Directory:
         self.people = {person.id: person for person in people}
         self._exact: dict[str, set[str]] = defaultdict(set)
         self._loose: dict[str, set[str]] = defaultdict(set)
+        self._groups: dict[str, set[str]] = defaultdict(set)
         for person in self.people.values():
+            if person.student and (group := squash(person.student.cells.get("group", ""))):
+                self._groups[group].add(person.id)
             for alias in person.aliases:
                 self._exact[alias.casefold()].add(person.id)
                 for form in _forms(alias):
@@ -54,17 +71,22 @@ class Directory:
 
     def find_within(self, name: str, lessons: Iterable[str]) -> list[Person]:
         """Find `Jane Doe` in `Jane Doe - 01_cohort_trace (2)`, where the rest names nobody."""
-        text = " ".join(words(name))
-        for lesson in lessons:
-            text = text.replace(" ".join(words(lesson)), " ")
-        parts, found = text.split(), set()
-        idle = [part.isdigit() or part.rstrip("0123456789") in _FILLER for part in parts]
+        parts, found = words_besides(name, lessons), set()
+        idle = list(map(is_filler, parts))
         for start in range(len(parts)):
             for end in range(start + 1, len(parts) + 1):
                 run = "".join(parts[start:end])
                 if len(run) > 2 and all(idle[:start] + idle[end:]):
                     found |= self._loose.get(run, set())
         return self._get(found)
+
+    def members(self, group: str) -> list[Person]:
+        return self._get(self._groups.get(squash(group), ()))
+
+    def knows(self, name: str, lessons: Iterable[str]) -> bool:
+        """Whether a file or folder of this name would be somebody's."""
+        names = (name, *name.split(" - "))
+        return any(map(self.find, names)) or bool(self.find_within(name, lessons))
 
     def _get(self, ids: Iterable[str]) -> list[Person]:
         return [self.people[id] for id in sorted(ids)]
@@ -78,61 +100,83 @@ def _forms(alias: str) -> set[str]:
 
 def match_people(
     senders: Sequence[Sender],
-    roster: Roster | None,
+    students: Sequence[Student],
     *,
-    settled: Mapping[str, str],
+    settled: Mapping[str, Sequence[str]],
     lessons: Sequence[str] = (),
 ) -> list[Person]:
-    """Everyone on the roster or among the senders. `settled` maps a sender to a roster id."""
-    listed = [Person(student.id, student) for student in roster.students] if roster else []
-    directory = Directory(listed)
-    found = {
-        sender.id: directory.find(settled[sender.id])
-        if sender.id in settled
-        else _candidates(sender, directory, roster, lessons)
-        for sender in senders
-    }
-    contested = _contested([s for s in senders if s.id not in settled], found)
-    others = []
+    """Everyone on the roster or among the senders. `settled` maps a sender to roster ids."""
+    listed = [Person(student.id, student) for student in students]
+    directory, by_key = Directory(listed), {person.key: person for person in listed}
+    found, certain = {}, set()
     for sender in senders:
-        if len(found[sender.id]) == 1 and sender.id not in contested:
-            found[sender.id][0].senders.append(sender)
+        known = [directory.people[id] for id in settled.get(sender.id, ())]
+        known = known or [by_key[key] for key in sender.uploads[0].students if key in by_key]
+        known = known or _members(sender, directory)
+        found[sender] = known or _candidates(sender, directory, lessons)
+        if known:
+            certain.add(sender)
+    contested = _contested([s for s in senders if s.id not in settled], found, certain)
+    others = []
+    for sender, people in found.items():
+        if sender in certain or (len(people) == 1 and sender not in contested):
+            for person in people:
+                person.senders.append(sender)
+                person.groups += [sender] if len(people) > 1 else []
         else:
             id = f"{sender.id} (unmatched)" if sender.id in directory.people else sender.id
-            others.append(Person(id, None, [sender], tuple(p.id for p in found[sender.id])))
+            others.append(Person(id, None, [sender], tuple(person.id for person in people)))
     return sorted(listed + others, key=lambda person: (words(person.id), person.id))
 
 
-def _candidates(
-    sender: Sender, directory: Directory, roster: Roster | None, lessons: Sequence[str]
-) -> list[Person]:
-    if roster is None:
-        return []
-    if sender.platform_ids and sender.platform == roster.platform:
-        found = _with_id(directory.people.values(), sender)
-        if found or sender.platform == "canvas":  # another Canvas id is another person
-            return found
+def _members(sender: Sender, directory: Directory) -> list[Person]:
+    name = sender.names[0]
+    return [] if directory.find(name) else directory.members(name)
+
+
+def _candidates(sender: Sender, directory: Directory, lessons: Sequence[str]) -> list[Person]:
+    exported = [
+        person
+        for person in directory.people.values()
+        if sender.platform_ids and person.student and person.student.platform == sender.platform
+    ]
+    numbered, is_final = _with_id(exported, sender), lms_named(sender.platform).lasting_ids
+    if numbered and is_final:
+        return numbered
     for name in sender.names:
-        if found := directory.find(name) or directory.find_within(name, lessons):
+        found = directory.find(name) or directory.find_within(name, lessons)
+        # Where numbers last, another number is another person.
+        if found := [person for person in found if not (is_final and person in exported)]:
             return _with_id(found, sender) or found
-    return []
+    # Otherwise the number may be a group's, or from another assignment.
+    return [person for person in numbered if could_be_called(person, sender.names[0])]
+
+
+def could_be_called(person: Person, name: str) -> bool:
+    """Whether the names share a word, or the roster hides names for blind marking."""
+    own = [word for word in words(person.name) if not word.isdigit()]
+    telling = [word for word in own if len(word) > 2] or own
+    return not own or any(word in squash(name) for word in telling)
 
 
 def _with_id(people: Iterable[Person], sender: Sender) -> list[Person]:
-    role = "participant" if sender.platform == "moodle" else "id"
-    ids = sender.platform_ids
+    role, ids = lms_named(sender.platform).id_role, sender.platform_ids
     return [person for person in people if person.student and person.student.cells.get(role) in ids]
 
 
-def _contested(senders: Sequence[Sender], found: Mapping[str, list[Person]]) -> set[str]:
+def _contested(
+    senders: Sequence[Sender], found: Mapping[Sender, list[Person]], certain: set[Sender]
+) -> set[Sender]:
     """Senders whom the LMS knows to be different people, yet who fit one row of the roster."""
     claims = defaultdict(list)
     for sender in senders:
-        if sender.platform and len(found[sender.id]) == 1:
-            claims[sender.platform, found[sender.id][0].id].append(sender)
+        is_rival = sender not in certain or lms_named(sender.platform).lasting_ids
+        if sender.platform and is_rival and len(found[sender]) == 1:
+            claims[sender.platform, found[sender][0].id].append(sender)
     return {
-        sender.id
+        sender
         for rivals in claims.values()
         for sender in rivals
-        if len(rivals) > 1 and not _with_id(found[sender.id], sender)
+        if len({frozenset(rival.platform_ids) or rival.id for rival in rivals}) > 1
+        and not _with_id(found[sender], sender)
     }

@@ -1,4 +1,4 @@
-"""Read a class list: a plain one, or a Canvas, Moodle, Blackboard or Brightspace export."""
+"""Read a class list: a plain one, or a gradebook as an LMS exports it."""
 
 import re
 import unicodedata
@@ -9,25 +9,34 @@ from pathlib import Path
 
 from cstm_teach.errors import UserError
 from cstm_teach.files.tables import read_column, read_rows
+from cstm_teach.grading.platforms.every_lms import EVERY_LMS, lms_named
+from cstm_teach.grading.platforms.lms import Export, Lms
 from cstm_teach.grading.submissions.spelling import squash
 
 # What each column holds, by its heading in lower case without spaces or accents.
 _HEADINGS = {
     "student": "student students",
     "name": "name fullname studentname displayname vollstandigername nomcomplet nombrecompleto "
-    "volledigenaam",
+    "volledigenaam nome nomecompleto",
     "first": "firstname firstnames givenname givennames forename forenames vorname prenom",
-    "last": "lastname surname familyname nachname nom nomdefamille",
-    "login": "username login loginid sisloginid netid user",
-    "number": "studentid studentnumber studentno idnumber sisuserid orgdefinedid candidatenumber",
-    "id": "id userid canvasid",
-    "email": "email emailaddress mail studentemail emailadresse adressedecourriel",
-    "participant": "identifier",
+    "last": "lastname surname familyname nachname nom nomdefamille cognome",
+    "login": "username login loginid netid user",
+    "number": "studentid studentnumber studentno idnumber candidatenumber",
+    "id": "id userid",
+    "email": "email emailaddress mail studentemail emailadresse adressedecourriel emailadres "
+    "indirizzoemail direcciondecorreo enderecodeemail",
     "section": "section",
+    "group": "group groupname team gruppe groupe grupo gruppo groep",
 }
-_ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
-_IDENTIFYING = ("login", "number", "email", "id", "participant")
-_PARTICIPANT = re.compile(r"[^\W\d][^\d]{5,}?(\d+)")  # "Participant 12", in any language
+_ROLES = {
+    heading: role
+    for known in (_HEADINGS, *(lms.headings for lms in EVERY_LMS))
+    for role, headings in known.items()
+    for heading in headings.split()
+}
+_IDENTIFYING = ("login", "number", "email", "id", *(lms.id_role for lms in EVERY_LMS))
+_SHARED = {"section", "group"}
+_MARKDOWN = re.compile(r"(```|~~~)[`~]* ?\w*|[-:|]{3,}")  # a fence, or the rule under a heading
 _TITLE_ROWS = 20
 
 
@@ -37,30 +46,36 @@ class Student:
 
     id: str
     name: str
-    row: int
+    row: int  # in the body of the roster's table
     cells: Mapping[str, str]
+    platform: str | None = None  # the LMS whose numbers are in `cells`
+    former: tuple[str, ...] = ()  # what earlier rosters called them, oldest first
+
+    @property
+    def key(self) -> str:
+        """The same all term, whichever roster is given."""
+        return self.former[0] if self.former else self.id
 
     @property
     def aliases(self) -> tuple[str, ...]:
         """Everything that the roster calls this student."""
         roles = ("student", *_IDENTIFYING)
-        known = (self.id, self.name, *(self.cells.get(role, "") for role in roles))
+        known = (self.id, self.name, *(self.cells.get(role, "") for role in roles), *self.former)
         return tuple(dict.fromkeys(filter(None, known)))
 
 
 @dataclass(frozen=True)
 class Roster:
-    """The students, and the table they came from. `platform` is "canvas", "moodle" or None."""
+    """The students, and the table they came from. `platform` names the LMS that exported it."""
 
     path: Path
     students: tuple[Student, ...]
     platform: str | None
-    rows: list[list[str]]
-    header_row: int
+    table: Export
 
     @property
-    def header(self) -> list[str]:
-        return self.rows[self.header_row]
+    def lms(self) -> Lms:
+        return lms_named(self.platform)
 
 
 def read_roster(path: Path, *, keep_repeats: bool = False) -> Roster:
@@ -70,18 +85,22 @@ def read_roster(path: Path, *, keep_repeats: bool = False) -> Roster:
     top = _find_header(rows, path)
     if len(rows[top]) == 1:
         rows = read_column(path)
-    columns = _columns(rows[top])
-    platform = _platform(rows[top], rows[top + 1 :], columns)
-    if platform == "moodle":
-        columns = {role: at for role, at in columns.items() if at} | {"participant": 0}
+    header, columns = rows[top], _columns(rows[top])
+    body = [row for row in rows[top + 1 :] if row != header and not _is_markdown(row)]
+    table = Export(header, [row + [""] * (len(header) - len(row)) for row in body])
+    platform = next((lms.name for lms in EVERY_LMS if lms.is_export(table, columns)), None)
     students = []
-    for index in range(top + 1, len(rows)):
-        cells = _cells(rows[index], columns, rows[top], platform)
-        if _is_student(cells, platform) and rows[index] != rows[top]:
-            students.append(_student(cells, index))
+    for index, row in enumerate(table.body):
+        cells = lms_named(platform).student_cells(_cells(row, columns, header), row) or {}
+        if (cells := {role: cell for role, cell in cells.items() if cell}).keys() - _SHARED:
+            students.append(replace(_student(cells, index), platform=platform))
     if not students:
         raise UserError(f"{path} has a heading but lists no students.")
-    return Roster(path, _told_apart(students, path, keep_repeats), platform, rows, top)
+    return Roster(path, _told_apart(students, path, keep_repeats), platform, table)
+
+
+def _is_markdown(row: list[str]) -> bool:
+    return any(row) and all(_MARKDOWN.fullmatch(cell) for cell in row if cell)
 
 
 def _columns(header: Sequence[str]) -> dict[str, int]:
@@ -94,7 +113,7 @@ def _columns(header: Sequence[str]) -> dict[str, int]:
 
 def _find_header(rows: list[list[str]], path: Path) -> int:
     """The first row with the most known headings, so that a title above it is passed over."""
-    known = [len(_columns(row).keys() - {"section"}) for row in rows[:_TITLE_ROWS]]
+    known = [len(_columns(row).keys() - _SHARED) for row in rows[:_TITLE_ROWS]]
     if not any(known):
         raise UserError(
             f"{path} has no column that identifies students. Put `student` at the top of the "
@@ -103,43 +122,18 @@ def _find_header(rows: list[list[str]], path: Path) -> int:
     return known.index(max(known))
 
 
-def _platform(header: list[str], body: list[list[str]], columns: dict[str, int]) -> str | None:
-    if "id" in columns and "section" in columns and columns.keys() & {"student", "last"}:
-        return "canvas"
-    firsts = [row[0].strip() for row in body if row and row[0].strip()]
-    # A translated worksheet may head its first column "ID", or a word that is not listed above.
-    role = _ROLES.get(squash(header[0]))
-    plausible = role == "participant" or (role in ("id", None) and len(header) >= 7)
-    if plausible and firsts and all(_PARTICIPANT.fullmatch(first) for first in firsts):
-        return "moodle"
-    return None
-
-
-def _cells(
-    row: list[str], columns: dict[str, int], header: list[str], platform: str | None
-) -> dict[str, str]:
+def _cells(row: list[str], columns: dict[str, int], header: list[str]) -> dict[str, str]:
     if sum(map(bool, header)) == 1:  # a typed list, where `Doe, Jane` has no quotes round it
         (role,) = columns
         row = [*row[: columns[role]], ", ".join(filter(None, row[columns[role] :]))]
-    cells = {role: _bare(row[at]) for role, at in columns.items() if at < len(row)}
-    if platform == "moodle":
-        cells["participant"] = re.sub(r"^\D+", "", cells.get("participant", ""))
-    return {role: cell for role, cell in cells.items() if cell}
+    return {role: cell for role, at in columns.items() if (cell := _bare(row[at]))}
 
 
 def _bare(cell: str) -> str:
-    """Drop what protects leading zeros: Brightspace's `#007`, a spreadsheet's `="007"`."""
+    """Drop what protects leading zeros: an export's `#007`, a spreadsheet's `="007"`."""
     cell = " ".join(unicodedata.normalize("NFC", cell).split())
     cell = re.sub(r"^(\d+)\.0$", r"\1", cell)  # an id that has been through a column of floats
     return re.sub(r'^="(.*)"$', r"\1", re.sub(r"^(#|'(?=\d))", "", cell))
-
-
-def _is_student(cells: dict[str, str], platform: str | None) -> bool:
-    if platform == "canvas":
-        name = squash(cells.get("student", cells.get("last", "")))
-        if name in ("pointspossible", "studenttest") or not cells.keys() & set(_IDENTIFYING):
-            return False
-    return bool(cells.keys() - {"section"})
 
 
 def _student(cells: dict[str, str], row: int) -> Student:
