@@ -3,11 +3,12 @@
 import hashlib
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from cstm_teach.checks.verdicts import Verdict
 from cstm_teach.files.notebooks import replace_file
+from cstm_teach.grading.json_records import from_json, to_json
 
 STORE_FOLDER = ".cstm-results"
 FORMAT = 1
@@ -21,6 +22,8 @@ class Result:
     code: dict[str, str]
     notes: Sequence[str]
     isolation: str
+    flags: Sequence[str] = ()  # for the instructor alone
+    cells: Sequence[str] = ()  # all its code, to compare with work that comes later
 
 
 class Store:
@@ -29,20 +32,20 @@ class Store:
     def __init__(self, out: Path) -> None:
         self.folder = out / STORE_FOLDER
 
-    def load(self, digest: str, rules: str) -> Result | None:
+    def load(self, digest: str, rules: str | None = None) -> Result | None:
+        """With no `rules`, whatever was stored."""
         try:
             saved = json.loads(self._path(digest).read_bytes())
-            if (saved["format"], saved["rules"]) != (FORMAT, rules):
-                return None
-            verdicts = [Verdict(**v | {"details": tuple(v["details"])}) for v in saved["verdicts"]]
-            return Result(verdicts, saved["code"], saved["notes"], saved["isolation"])
+            is_current = saved["format"] == FORMAT and rules in (None, saved["rules"])
+            return from_json(Result, saved) if is_current else None
         except (OSError, ValueError, LookupError, TypeError):  # absent or damaged: grade it again
             return None
 
     def save(self, digest: str, rules: str, result: Result) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
-        saved = {"format": FORMAT, "rules": rules, **asdict(result)}
-        replace_file(self._path(digest), json.dumps(saved, default=float).encode("ascii"))
+        replace_file(
+            self._path(digest), to_json({"format": FORMAT, "rules": rules, **vars(result)})
+        )
 
     def _path(self, digest: str) -> Path:
         return self.folder / f"{digest[:32]}.json"  # short enough for Windows's limit on paths

@@ -16,6 +16,7 @@ class Classroom:
         self.out = root / "results"
         self.lessons = put(root / "own", {"lessons/tiny.py": LESSON})
         self.runs = []
+        self.files = []  # beside each notebook that was run
 
     def grade(self, files, *, roster=None, **options):
         if isinstance(files, dict):
@@ -54,9 +55,10 @@ def classroom(tmp_path, monkeypatch):
         def __exit__(self, *error):
             pass
 
-        def mark(self, notebook, plan):
+        def mark(self, notebook, plan, files):
             source, names = "\n".join(code_cells(notebook)), {}
             room.runs.append(source)
+            room.files.append({name: path.read_bytes() for name, path in files.items()})
             exec(source, names)
             seen = {
                 n: observe(names[n], asked) for n, asked in plan.requests().items() if n in names

@@ -5,7 +5,6 @@ under the hash of its content, so no entry can land outside it and memory stays 
 """
 
 import hashlib
-import io
 import os
 import re
 import unicodedata
@@ -20,11 +19,11 @@ from pathlib import Path
 from typing import IO
 
 from cstm_teach.errors import UserError
+from cstm_teach.grading.sandbox.attached_files import MAX_ATTACHED_BYTES
 from cstm_teach.grading.stored_results import STORE_FOLDER
-from cstm_teach.grading.submissions.notebook_file import Problem, Unreadable
+from cstm_teach.grading.submissions.notebook_file import MAX_BYTES, Problem, Unreadable
 
 MB = 2**20
-MAX_FILE_BYTES = 50 * MB
 MAX_DOWNLOAD_BYTES = 4000 * MB  # the zip named on the command line, expanded
 MAX_INNER_ZIP_BYTES = 1000 * MB  # any other zip, with the zips inside it
 MAX_ENTRIES = 20_000
@@ -54,6 +53,15 @@ class File:
     @property
     def shown(self) -> str:
         return "/".join(self.parts)
+
+    @property
+    def digest(self) -> str:
+        return self.copy.name[:32] if self.copy else ""
+
+    @property
+    def identity(self) -> tuple[Parts, str]:
+        """The same when the file is given again, in this download or a fresh one."""
+        return self.parts, self.digest
 
 
 @dataclass
@@ -91,6 +99,13 @@ def collect(path: Path, scratch: Path, *, leave_out: Collection[Path] = ()) -> l
     else:
         files = collector.on_disk(path.resolve(), (_tidy(path.name),))
     return sorted(files, key=lambda file: (file.parts, file.modified, str(file.copy)))
+
+
+def telling_bytes(copy: Path) -> bytes:
+    """All of what may be a notebook, and enough of any other file to say what it is."""
+    with copy.open("rb") as stream:
+        head = stream.read(_HEAD_BYTES)
+        return head + stream.read() if _may_be_notebook("", head) or not head.strip() else head
 
 
 def is_zip(path: Path) -> bool:
@@ -150,8 +165,9 @@ class _Collector:
                     _check_size(size, MAX_INNER_ZIP_BYTES)
                     return self._inner_zip(self._copy(head, stream), parts, room, depth)
                 if not _may_be_notebook(parts[-1], head):
-                    return [File(parts, modified, self._copy(head, io.BytesIO()))]
-                _check_size(size, MAX_FILE_BYTES)
+                    # One byte past the limit is enough to show that it cannot go with a notebook.
+                    return [File(parts, modified, self._copy(head, stream, MAX_ATTACHED_BYTES + 1))]
+                _check_size(size, MAX_BYTES)
                 return [File(parts, modified, self._copy(head, stream))]
         except Unreadable as refusal:
             problem = refusal.problem
@@ -169,13 +185,13 @@ class _Collector:
             raise Unreadable("unreadable", "The zip has no files in it.")
         return files
 
-    def _copy(self, head: bytes, rest: IO[bytes]) -> Path:
+    def _copy(self, head: bytes, rest: IO[bytes], most: int = MAX_DOWNLOAD_BYTES) -> Path:
         digest, incoming = hashlib.sha256(), self._scratch / "incoming"
         with incoming.open("wb") as target:
             while head:
                 digest.update(head)
                 target.write(head)
-                head = rest.read(MB)
+                head = rest.read(max(0, min(MB, most - target.tell())))
         copy = self._scratch / digest.hexdigest()
         return copy if copy.exists() else incoming.replace(copy)
 
