@@ -4,10 +4,9 @@ An exercise is worth its weight. A lesson is worth the sum of its exercises, unl
 weight of its own, to which they are all scaled. An override is in the points finally shown.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from cstm_teach.checks.plan import LessonPlan
-from cstm_teach.grading.gradebook.grades import Grade, Gradebook, Mark
+from cstm_teach.grading.gradebook.grades import Grade, Gradebook, Mark, Work
 from cstm_teach.grading.gradebook.instructor_sheets import Row
 from cstm_teach.grading.results_folder import figure
 from cstm_teach.grading.submissions.matching import Directory, Person
@@ -19,19 +18,19 @@ _ROUNDING = 0.005  # an instructor copies a maximum as it is shown, to two decim
 
 def blank_weights(book: Gradebook) -> list[tuple[str, str, float, None]]:
     rows: list[tuple[str, str, float, None]] = []
-    for lesson, plan in book.lessons.items():
-        rows.append((lesson, "", plan.max_points, None))
-        rows += [(lesson, name, item.points, None) for name, item in plan.exercises.items()]
+    for lesson, work in book.lessons.items():
+        rows.append((lesson, "", work.max_points, None))
+        rows += [(lesson, name, points, None) for name, points in work.exercises.items()]
     return rows
 
 
-def read_weights(rows: Sequence[Row], plans: Mapping[str, LessonPlan]) -> Weights:
+def read_weights(rows: Sequence[Row], known: Mapping[str, Work]) -> Weights:
     weights: Weights = {}
     for row in rows:
         if (weight := row.number("weight")) is None:
             continue
-        lesson = row.one_of("lesson", plans)
-        exercise = row["exercise"] and row.one_of("exercise", plans[lesson].exercises)
+        lesson = row.one_of("lesson", known)
+        exercise = row["exercise"] and row.one_of("exercise", known[lesson].exercises)
         if weights.setdefault((lesson, exercise), weight) != weight:
             raise row.error(f"{exercise or lesson} already has another weight.")
     return weights
@@ -42,9 +41,8 @@ def score(book: Gradebook, weights: Weights) -> None:
         if grade.lesson not in book.lessons:
             continue
         verdicts = grade.attempt.verdicts if grade.attempt else ()
-        defaults = {v.exercise: v.max_points for v in verdicts} or {
-            name: exercise.points for name, exercise in book.lessons[grade.lesson].exercises.items()
-        }
+        defaults = {v.exercise: v.max_points for v in verdicts}
+        defaults = defaults or book.lessons[grade.lesson].exercises
         worth = {name: weights.get((grade.lesson, name), x) for name, x in defaults.items()}
         unscaled = sum(worth.values())
         grade.max_points = weights.get((grade.lesson, ""), unscaled) if unscaled else 0
@@ -56,12 +54,25 @@ def score(book: Gradebook, weights: Weights) -> None:
             grade.points = sum(mark.points for mark in grade.marks)
 
 
-def override(book: Gradebook, rows: Sequence[Row], directory: Directory) -> None:
+def override(
+    book: Gradebook,
+    rows: Sequence[Row],
+    directory: Directory,
+    known: Collection[str],
+    entered_for: Mapping[str, str],
+) -> dict[str, str]:
+    """`entered_for` says which file, and lesson, each row first met. Return it up to date."""
+    files: dict[str, str] = {}
     seen: dict[tuple[str, str, str], float] = {}
     # A whole lesson's mark has the last word, so those rows go last.
     for row in sorted(rows, key=lambda row: not row["exercise"]):
         points = row.number("points")
         if points is None and not row["comment"]:
+            continue
+        if not row["lesson"]:
+            row = _with_lesson(row, book, entered_for, files)
+        if (lesson := row.one_of("lesson", known)) not in book.lessons:
+            book.warnings.append(f"{row.place} is not used yet: {lesson} has not been graded here.")
             continue
         grade = _grade_meant(row, book, directory)
         mark = _mark_meant(row, grade)
@@ -75,11 +86,31 @@ def override(book: Gradebook, rows: Sequence[Row], directory: Directory) -> None
         most = target.max_points or 0
         if points > most + _ROUNDING:
             raise row.error(f"{figure(points)} is more than the maximum of {figure(most)}.")
+        entry = " | ".join([grade.person.key, grade.lesson, name, figure(points), row["comment"]])
+        file = grade.attempt.upload.file.digest if grade.attempt else ""
+        files[entry] = entered_for.get(entry, file)
+        if files[entry] != file:
+            grade.lasting_flags.append(
+                f"The override of {name or 'the total'} was entered before this file came, and "
+                "still stands. Delete its row, or change its points or comment to confirm it."
+            )
         target.points, target.overridden = min(points, most), True
         if mark:
             grade.points = sum(each.points for each in grade.marks)
         else:
             grade.status, grade.reason, grade.advice, grade.flags = "graded", "", "", []
+    return files
+
+
+def _with_lesson(
+    row: Row, book: Gradebook, entered_for: Mapping[str, str], files: dict[str, str]
+) -> Row:
+    """A row that named no lesson when there was only one goes on meaning that one."""
+    entry = row.entry
+    files[entry] = entered_for.get(entry) or (book.set_work[0] if len(book.set_work) == 1 else "")
+    if not files[entry]:
+        raise row.error(f"say which lesson: {', '.join(book.lessons)}.")
+    return Row(row.place, row.cells | {"lesson": files[entry]})
 
 
 def person_meant(row: Row, directory: Directory, heading: str = "student") -> Person:
@@ -96,9 +127,7 @@ def person_meant(row: Row, directory: Directory, heading: str = "student") -> Pe
 
 def _grade_meant(row: Row, book: Gradebook, directory: Directory) -> Grade:
     person = person_meant(row, directory)
-    if not row["lesson"] and len(book.set_work) != 1:
-        raise row.error(f"say which lesson: {', '.join(book.lessons)}.")
-    lesson = row.one_of("lesson", book.lessons) if row["lesson"] else book.set_work[0]
+    lesson = row.one_of("lesson", book.lessons)
     for wanted in (lesson, ""):  # a file of no known lesson can be marked as this one
         for grade in book.grades:
             if grade.person is person and grade.lesson == wanted:

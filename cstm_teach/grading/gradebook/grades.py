@@ -1,14 +1,56 @@
 """The gradebook: a grade for each student and lesson."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.verdicts import Verdict
-from cstm_teach.grading.class_marking import Outcome
+from cstm_teach.checks.written_exercise import WrittenExercise
+from cstm_teach.grading.stored_results import Result
+from cstm_teach.grading.submissions.labels import Upload
 from cstm_teach.grading.submissions.matching import Person
-from cstm_teach.grading.submissions.senders import Upload
+from cstm_teach.grading.submissions.notebook_file import Problem
+
+
+@dataclass(frozen=True)
+class Work:
+    """A lesson or an assignment, as far as the gradebook needs it once the marking is done."""
+
+    title: str
+    exercises: dict[str, float]  # their points
+    written: dict[str, tuple[str, str]] = field(default_factory=dict)  # question, model answer
+    key: str = ""  # the fingerprint of a personal assignment's key
+
+    @staticmethod
+    def of(plan: LessonPlan, key: str = "") -> "Work":
+        written = {
+            name: (exercise.question, exercise.model_answer)
+            for name, exercise in plan.exercises.items()
+            if isinstance(exercise, WrittenExercise)
+        }
+        return Work(plan.title, {n: e.points for n, e in plan.exercises.items()}, written, key)
+
+    @property
+    def max_points(self) -> float:
+        return sum(self.exercises.values())
+
+
+def is_common(count: int, counts: Iterable[int]) -> bool:
+    """Whether a lesson was handed in often enough to be set work, not a stray notebook."""
+    return 5 * count >= max(counts, default=0)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one file. With a `problem`, `lesson` is a clue at best, and may be ""."""
+
+    lesson: str
+    problem: Problem | None = None
+    issued_to: str | None = None
+    result: Result | None = None
+    is_scratch: bool = False  # a sound notebook that has nothing to do with any lesson
+    stored: str = ""  # where the store keeps the result, with the student's code
 
 
 @dataclass(frozen=True)
@@ -17,6 +59,16 @@ class Attempt:
 
     upload: Upload
     outcome: Outcome
+    lesson: str = ""  # what it was handed in for
+    last_batch: int = 0  # the last run that was given it; `upload.batch` is the first
+
+    @property
+    def is_wrong_lesson(self) -> bool:
+        return self.outcome.lesson not in ("", self.lesson)
+
+    @property
+    def is_meant_as_notebook(self) -> bool:
+        return self.upload.file.parts[-1].lower().endswith((".ipynb", ".zip"))
 
     @property
     def verdicts(self) -> Sequence[Verdict]:
@@ -45,9 +97,15 @@ class Mark:
     max_points: float
     overridden: bool = False
     comment: str = ""
+    is_read: bool = False  # a written answer for which the instructor has entered points
+
+    @property
+    def awaits_reading(self) -> bool:
+        is_marked = self.is_read or self.overridden or not self.max_points
+        return self.verdict.status == "written" and not is_marked
 
 
-@dataclass
+@dataclass(eq=False)
 class Grade:
     """A row of grades.csv. The student sees `notes`; only the instructor sees `flags`."""
 
@@ -65,6 +123,12 @@ class Grade:
     overridden: bool = False
     comment: str = ""
     advice: str = ""  # for the instructor alone, where `reason` is for the student too
+    lasting_flags: list[str] = field(default_factory=list)  # no override settles these
+    late: bool = False
+    lateness: str = ""  # in words for the student: how late, or how long an extension
+    penalty: float = 0  # already taken off `points`
+    so_far: float | None = None  # the points of an incomplete mark
+    excused: bool = False
 
     @property
     def explanation(self) -> str:
@@ -75,8 +139,8 @@ class Grade:
         return self.attempt.upload.file.shown if self.attempt else ""
 
     @property
-    def late(self) -> bool:
-        return bool(self.attempt and self.attempt.upload.label.late)
+    def before_penalty(self) -> float | None:
+        return None if self.points is None else self.points + self.penalty
 
     @property
     def share(self) -> float | None:
@@ -93,7 +157,8 @@ class Grade:
     @property
     def doubts(self) -> list[str]:
         """Why the instructor should look at this before releasing marks."""
-        return [self.explanation, *self.flags] if self.pending else self.flags
+        is_stuck = self.pending and self.status != "incomplete"
+        return [*([self.explanation] if is_stuck else []), *self.flags, *self.lasting_flags]
 
     def withhold(self, status: str, reason: str, advice: str = "") -> None:
         """Give no mark until the instructor has decided, but say what it would be."""
@@ -109,16 +174,17 @@ class Gradebook:
     """`lessons` are all that were handed in. Those in `set_work` were expected of everyone."""
 
     grades: list[Grade]
-    lessons: dict[str, LessonPlan]
+    lessons: dict[str, Work]
     set_work: list[str]
     ignored: list[str]
+    warnings: list[str] = field(default_factory=list)
 
     def title(self, lesson: str) -> str:
         """Two sets of personal assignments share a title, so there the name tells them apart."""
         if lesson not in self.lessons:
             return "Unknown lesson"
         title = self.lessons[lesson].title
-        shared = sum(plan.title == title for plan in self.lessons.values()) > 1
+        shared = sum(work.title == title for work in self.lessons.values()) > 1
         return f"{title}: {lesson}" if shared else title
 
     def by_person(self) -> list[tuple[Person, list[Grade]]]:
@@ -127,10 +193,20 @@ class Gradebook:
             grouped.setdefault(grade.person.id, []).append(grade)
         return [(grades[0].person, grades) for grades in grouped.values()]
 
+    def about(self, lessons: Sequence[str]) -> "Gradebook":
+        """The part for these lessons, with any file of no known lesson."""
+        return Gradebook(
+            [grade for grade in self.grades if grade.lesson in (*lessons, "")],
+            self.lessons,
+            [name for name in self.set_work if name in lessons],
+            self.ignored,
+            self.warnings,
+        )
+
     def isolation(self) -> list[str]:
         """How the notebooks were run: one sentence, unless grading moved between machines."""
         results = (grade.attempt.outcome.result for grade in self.grades if grade.attempt)
-        return sorted({result.isolation for result in results if result})
+        return sorted({result.isolation for result in results if result} - {""})
 
     def statuses(self) -> Counter[str]:
         return Counter(grade.status for grade in self.grades)
