@@ -1,0 +1,62 @@
+"""Choose the column of an LMS's gradebook that a lesson's marks go to."""
+
+from collections.abc import Callable, Sequence
+
+from cstm_teach.errors import UserError
+from cstm_teach.grading.platforms.lms import Column
+from cstm_teach.grading.submissions.spelling import is_filler, squash, words_besides
+
+NEW = "new"
+
+_ANOTHER_KIND = {"quiz", "exam", "test", "midterm", "reading", "discussion", "survey", "poll"}
+_MOST_LISTED = 8
+
+
+def columns_named(typed: Sequence[str], lessons: Sequence[str]) -> dict[str, str]:
+    """By lesson, from each `--column HEADING` or `--column LESSON=HEADING`."""
+    named = {}
+    for text in typed:
+        lesson, _, heading = text.partition("=")
+        if lesson.strip() in lessons and heading:
+            named[lesson.strip()] = heading.strip()
+        elif len(lessons) == 1 == len(typed):
+            named[lessons[0]] = text
+        else:
+            raise UserError(
+                f"Write each --column as LESSON=HEADING, where LESSON is {' or '.join(lessons)}."
+            )
+    return named
+
+
+def column_called(typed: str, columns: Sequence[Column]) -> Column:
+    """By its whole heading, or its title. Part of a title could be another assignment's."""
+    found = [column for column in columns if column.heading == typed] or [
+        column for column in columns if squash(typed) in map(squash, (column.heading, column.title))
+    ]
+    if len(found) != 1:
+        count = "several columns" if found else "no column of points"
+        raise UserError(f"The roster has {count} called {typed!r}. {listed(found or columns)}")
+    return found[0]
+
+
+def column_for(
+    names: Sequence[str], columns: Sequence[Column], has_other_marks: Callable[[Column], bool]
+) -> Column | None:
+    """The one column named for the work. If its title says more, it must also be unused."""
+    plain, possible = [], []
+    names = [name for name in names if not is_filler(squash(name))]  # as `assignment` is
+    for column in columns:
+        if any(squash(name) in squash(column.title) for name in names):
+            rest = [word for word in words_besides(column.title, names) if not is_filler(word)]
+            if not rest:
+                plain.append(column)
+            elif not (_ANOTHER_KIND & set(rest) or has_other_marks(column)):
+                possible.append(column)
+    found = plain or possible
+    return found[0] if len(found) == 1 else None
+
+
+def listed(columns: Sequence[Column]) -> str:
+    headings = [f'"{column.heading}"' for column in columns[:_MOST_LISTED]]
+    more = " and more" if len(columns) > _MOST_LISTED else ""
+    return f"It has {', '.join(headings)}{more}." if columns else ""
