@@ -9,6 +9,15 @@ from cstm_teach.cli.options import Out, OwnLessons, Timeout
 
 commands = typer.Typer()
 
+Roster = Annotated[Path | None, typer.Option(help="A roster or gradebook export.")]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(metavar="HEADING", help="The roster's column that the marks go to, or `new`."),
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace marks in the LMS that came from elsewhere.")
+]
+
 
 @commands.command()
 def grade(
@@ -16,14 +25,54 @@ def grade(
     out: Out,
     jobs: Annotated[int | None, typer.Option(min=1, help="Submissions run at once.")] = None,
     timeout: Timeout = 30,
-    roster: Annotated[Path | None, typer.Option(help="A roster or gradebook export.")] = None,
+    roster: Roster = None,
     key: Annotated[Path | None, typer.Option(help="The key of personal assignments.")] = None,
     lessons: OwnLessons = None,
+    lesson: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The lesson that this download is for; may be repeated."),
+    ] = None,
+    column: Column = None,
+    overwrite: Overwrite = False,
+    afresh: Annotated[
+        bool, typer.Option("--afresh", help="Forget earlier submissions of these lessons.")
+    ] = False,
 ) -> None:
-    """Turn submissions into grades, feedback pages and a class report."""
+    """Add submissions to the results: grades, feedback, a class report and the gradebook."""
     from cstm_teach.grading.pipeline import grade_class
 
-    grade_class(path, out, jobs=jobs, timeout=timeout, roster=roster, key=key, lessons=lessons)
+    grade_class(
+        path,
+        out,
+        jobs=jobs,
+        timeout=timeout,
+        roster=roster,
+        key=key,
+        lessons=lessons,
+        lesson=lesson or [],
+        column=column or [],
+        overwrite=overwrite,
+        afresh=afresh,
+    )
+
+
+@commands.command()
+def gradebook(
+    results: Annotated[Path, typer.Argument(metavar="DIR", help="The results of `cstm grade`.")],
+    roster: Roster = None,
+    lesson: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Write the report and LMS files for all of this lesson."),
+    ] = None,
+    column: Column = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Bring the results up to date after you edit a sheet. No download is needed."""
+    from cstm_teach.grading.pipeline import update_gradebook
+
+    update_gradebook(
+        results, roster=roster, lesson=lesson or [], column=column or [], overwrite=overwrite
+    )
 
 
 @commands.command()

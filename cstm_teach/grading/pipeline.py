@@ -1,26 +1,28 @@
-"""`cstm grade`: from a download to grades, feedback pages and a class report."""
+"""`cstm grade` adds a download to the term's record. `cstm gradebook` draws up the results again.
+
+files -> labels -> senders -> people -> marks -> which work each file is for -> record -> results
+"""
 
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from cstm_teach.errors import UserError
-from cstm_teach.grading.class_marking import Examiner
-from cstm_teach.grading.gradebook import adjustments
-from cstm_teach.grading.gradebook.attempts import draw_up
-from cstm_teach.grading.gradebook.flags import flag
-from cstm_teach.grading.gradebook.grades import Gradebook
-from cstm_teach.grading.gradebook.instructor_sheets import MATCHES, OVERRIDES, WEIGHTS
-from cstm_teach.grading.platforms.canvas import canvas_rows
-from cstm_teach.grading.platforms.moodle import worksheet_rows
-from cstm_teach.grading.reports.pages import feedback_page, report_page
-from cstm_teach.grading.reports.score_tables import exercise_rows, grade_rows
-from cstm_teach.grading.results_folder import ResultsFolder, csv_bytes, file_stems
+from cstm_teach.grading.class_marking import ClassMarker
+from cstm_teach.grading.earlier_results import open_term
+from cstm_teach.grading.gradebook import instructor_sheets
+from cstm_teach.grading.gradebook.attempts import choose_attempts
+from cstm_teach.grading.gradebook.grades import Attempt, Gradebook
+from cstm_teach.grading.gradebook.which_work import lessons_named, place
+from cstm_teach.grading.gradebook.whose_work import people_of, use_roster, with_matches
+from cstm_teach.grading.reports.all_results import write_results
 from cstm_teach.grading.stored_results import Store
-from cstm_teach.grading.submissions.downloads import collect, is_zip
-from cstm_teach.grading.submissions.matching import Directory, Person, match_people
-from cstm_teach.grading.submissions.roster import Roster, read_roster
-from cstm_teach.grading.submissions.senders import Sender, find_senders
+from cstm_teach.grading.submissions.downloads import File, collect, is_zip
+from cstm_teach.grading.submissions.labels import Upload
+from cstm_teach.grading.submissions.matching import Directory, Person
+from cstm_teach.grading.submissions.roster import read_roster
+from cstm_teach.grading.submissions.senders import group_by_sender, label_files
+from cstm_teach.grading.term_record import LatestRun, Term
 from cstm_teach.terminal import plural, say
 
 _LONGEST_TIMEOUT = 86_400
@@ -35,33 +37,60 @@ def grade_class(
     roster: Path | None = None,
     key: Path | None = None,
     lessons: Path | None = None,
+    lesson: Sequence[str] = (),
+    column: Sequence[str] = (),
+    overwrite: bool = False,
+    afresh: bool = False,
 ) -> Gradebook:
-    """Grade everything under `path`, write the results to `out`, and say what happened."""
+    """Grade everything under `path`, add it to the results in `out`, and say what happened."""
     _check_out(path, out)
     if not 0 < timeout <= _LONGEST_TIMEOUT:
         raise UserError(f"--timeout is in seconds, above 0 and up to {_LONGEST_TIMEOUT}.")
     listed = read_roster(roster) if roster else None
-    examiner = Examiner(Store(out), timeout=timeout, key=key, lessons=lessons)
-    weights, overrides = WEIGHTS.read(out), OVERRIDES.read(out)
+    instructor_sheets.check_all(out)
+    term, store = open_term(out, lessons), Store(out)
+    marker = ClassMarker(store, term.work, timeout=timeout, key=key, lessons=lessons)
+    term.latest = LatestRun(path.resolve().name)
+    use_roster(term, listed)
     with tempfile.TemporaryDirectory(prefix="cstm-class-") as scratch:
         own_files = [place for place in (out, roster, key, lessons) if place]
         files = collect(path, Path(scratch), leave_out=own_files)
-        senders, loose = find_senders(files, examiner.lesson_of, zipped=is_zip(path))
-        if not senders:
-            raise UserError(f"There are no submissions in {path}.")
-        examiner.check_key(files)
-        people = _people(senders, listed, out, list(examiner.plans))
+        uploads = _label(files, path, term, marker, out)
+        marker.check_key(files)
+        named = lessons_named(lesson, [*term.work, *marker.plans], marker.assignments)
         out.mkdir(parents=True, exist_ok=True)
-        say(f"Found {plural(len(files), 'file')} from {plural(len(senders), 'student')}.")
-        _mark(examiner, jobs)
-    book = draw_up(people, examiner, loose, has_roster=bool(listed))
-    directory = Directory(people)
-    flag(book, directory, has_roster=bool(listed))
-    adjustments.score(book, adjustments.read_weights(weights, examiner.plans))
-    adjustments.override(book, overrides, directory)
-    _create_sheets(book, out, people, listed)
-    _publish(book, out, listed, examiner, path.resolve().name)
-    return book
+        senders = plural(len(group_by_sender(uploads)), "student")
+        say(f"Found {plural(len(files), 'file')} from {senders}.")
+        outcomes = marker.mark_all(uploads, jobs)
+    term.offered |= {name: marker.work(name) for name in marker.plans}
+    term.latest.batch = term.batch_of(files)
+    attempts = [Attempt(upload, outcomes[upload]) for upload in uploads]
+    placed = place(with_matches(attempts, term, out, listed), term.attempts, named)
+    _record(term, placed, files, uploads, named, afresh)
+    people, warnings = people_of(term, out)
+    counted = choose_attempts(people, term.attempts, term.work, named=term.named)
+    term.alike |= marker.find_alike(counted.about(term.latest.lessons).grades)
+    return write_results(term, people, out, columns=column, overwrite=overwrite, warnings=warnings)
+
+
+def update_gradebook(
+    out: Path,
+    *,
+    roster: Path | None = None,
+    lesson: Sequence[str] = (),
+    column: Sequence[str] = (),
+    overwrite: bool = False,
+) -> Gradebook:
+    """Write the results in `out` again, after a change to a sheet. No notebook is run."""
+    term = open_term(out, None)
+    if not term.attempts:
+        raise UserError(f"{out} holds no results. Name the folder that you gave to `cstm grade`.")
+    if named := lessons_named(lesson, list(term.work), []):
+        term.turn_to(named)
+    if roster:
+        use_roster(term, read_roster(roster))
+    people, warnings = people_of(term, out)
+    return write_results(term, people, out, columns=column, overwrite=overwrite, warnings=warnings)
 
 
 def _check_out(path: Path, out: Path) -> None:
@@ -71,83 +100,43 @@ def _check_out(path: Path, out: Path) -> None:
         raise UserError("The results need a folder of their own. Try --out results.")
 
 
-def _people(
-    senders: Sequence[Sender], roster: Roster | None, out: Path, lessons: Sequence[str]
-) -> list[Person]:
-    settled: dict[str, str] = {}
-    if roster:
-        students = Directory(Person(student.id, student) for student in roster.students)
-        sent = Directory(Person(sender.id, None, [sender]) for sender in senders)
-        for row in MATCHES.read(out):
-            if row["student"]:
-                sender = adjustments.person_meant(row, sent, "sent_as").id
-                student = adjustments.person_meant(row, students).id
-                if settled.setdefault(sender, student) != student:
-                    raise row.error(f"{sender} is already matched to {settled[sender]}.")
-    return match_people(senders, roster, settled=settled, lessons=lessons)
+def _label(
+    files: Sequence[File], path: Path, term: Term, marker: ClassMarker, out: Path
+) -> list[Upload]:
+    directory = Directory(Person(student.id, student) for student in term.students)
+    lessons = list(marker.plans)
+    matched = {row["sent_as"] for row in instructor_sheets.MATCHES.read(out) if row["student"]}
+    uploads, _ = label_files(
+        files,
+        marker.lesson_of,
+        zipped=is_zip(path),
+        is_student=lambda name: name in matched or directory.knows(name, lessons),
+        lessons=lessons,
+    )
+    if not uploads:
+        raise UserError(f"There are no submissions in {path}.")
+    return uploads
 
 
-def _mark(examiner: Examiner, jobs: int | None) -> None:
-    try:
-        reused = examiner.mark_all(jobs)
-    except KeyboardInterrupt:
-        say("\nStopped. Finished notebooks are kept: run the same command to carry on.")
-        raise
-    if reused:
-        say(f"Reused the stored results of {plural(reused, 'unchanged notebook')}.")
-
-
-def _create_sheets(
-    book: Gradebook, out: Path, people: Sequence[Person], roster: Roster | None
+def _record(
+    term: Term,
+    placed: Sequence[Attempt],
+    files: Sequence[File],
+    uploads: Sequence[Upload],
+    named: Sequence[str],
+    afresh: bool,
 ) -> None:
-    WEIGHTS.create(out, adjustments.blank_weights(book))
-    OVERRIDES.create(out)
-    unmatched = [(person.senders[0].id, "") for person in people if not person.student]
-    if roster and unmatched:
-        MATCHES.create(out, unmatched)
-
-
-def _publish(
-    book: Gradebook, out: Path, roster: Roster | None, examiner: Examiner, source: str
-) -> None:
-    addressed = {
-        person.id: grades
-        for person, grades in book.by_person()
-        if any(grade.attempt or grade.points is not None for grade in grades)
+    handed_in = {attempt.lesson for attempt in placed}
+    lessons = [name for name in term.work | term.offered if name in handed_in]
+    if afresh:
+        term.attempts = [a for a in term.attempts if a.lesson not in (*lessons, "")]
+    term.add(placed)
+    for name in lessons:
+        term.work[name] = term.offered.get(name) or term.work[name]
+    term.named = sorted({*term.named, *named})
+    used = {attempt.upload.file for attempt in placed} | {
+        upload.file for upload in uploads if upload.label.is_receipt
     }
-    pages = {id: f"feedback/{stem}.html" for id, stem in file_stems(addressed).items()}
-    with ResultsFolder(out) as folder:
-        written = [
-            folder.write("grades.csv", csv_bytes(grade_rows(book, pages))),
-            folder.write("exercises.csv", csv_bytes(exercise_rows(book))),
-            *_write_imports(book, roster, folder),
-        ]
-        for id, grades in addressed.items():
-            folder.write(pages[id], feedback_page(grades, book, examiner.code))
-        report = report_page(book, pages, source=source, warnings=folder.warnings)
-        written += [out / "feedback", folder.write("report.html", report)]
-    _sum_up(book, written, folder.warnings)
-
-
-def _write_imports(book: Gradebook, roster: Roster | None, folder: ResultsFolder) -> list[Path]:
-    written = []
-    if rows := canvas_rows(book, roster):
-        written.append(folder.write("canvas.csv", csv_bytes(rows)))
-    if roster and roster.platform == "moodle":
-        try:
-            written.append(folder.write("moodle.csv", csv_bytes(worksheet_rows(book, roster))))
-        except UserError as error:  # the other results are still good
-            folder.warnings.append(f"moodle.csv was not written. {error}")
-    return written
-
-
-def _sum_up(book: Gradebook, written: Sequence[Path], warnings: Sequence[str]) -> None:
-    for isolation in book.isolation():
-        say(isolation)
-    counts = book.statuses().most_common()
-    say(f"\n{', '.join(f'{count} {status}' for status, count in counts)}.")
-    if doubtful := sum(bool(grade.doubts) for grade in book.grades):
-        say(f"Look at {plural(doubtful, 'submission')} before you release marks: see the report.")
-    say("\n".join(f"  {path}" for path in written))
-    for warning in warnings:
-        say(f"Warning: {warning}")
+    term.latest.lessons = lessons
+    term.latest.files = sorted(attempt.upload.file.shown for attempt in placed)
+    term.latest.ignored = sorted(file.shown for file in files if file not in used)

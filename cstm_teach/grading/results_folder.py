@@ -5,7 +5,8 @@ import hashlib
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -44,6 +45,17 @@ def unguarded(cell: str) -> str:
     return re.sub(rf"(^|[;\n])'(?={_FORMULA})", r"\1", cell)
 
 
+def zip_bytes(files: Mapping[str, bytes]) -> bytes:
+    """No dates go in, so that the same files always make the same zip."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
 def file_stems(names: Iterable[str]) -> dict[str, str]:
     """A safe file name for each name, distinct even where the disk ignores capitals."""
     stems = {name: "_".join(words(name))[:50] or "student" for name in names}
@@ -57,9 +69,9 @@ def file_stems(names: Iterable[str]) -> dict[str, str]:
 class ResultsFolder:
     """Remembers what it wrote, so that it replaces and removes only its own, unedited files."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, warnings: list[str]) -> None:
         self.path = path
-        self.warnings: list[str] = []
+        self.warnings = warnings
         self._record = path / STORE_FOLDER / "written.json"
         self._before = self._read_record()
         self._now: dict[str, str] = {}

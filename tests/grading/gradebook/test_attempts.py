@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from cstm_teach.grading.submissions.labels import read_label
+from cstm_teach.grading.submissions.senders import read_label
 from tests.grading.classroom import FIVE, LESSON, SIX, THREE, notebook, notebook_of, put, zipped
 
 
@@ -96,8 +96,8 @@ def test_namesakes_stay_apart_and_lookalike_names_are_not_canvas(classroom):
         "doe (482)": "5",
     }
     blind = {f"Participant_{n}_assignsubmission_file/x.ipynb": x for n, x in [(1, SIX), (2, FIVE)]}
-    assert classroom.marks(blind) == {"Participant (1)": "6", "Participant (2)": "5"}
-    assert classroom.marks({"lab_1_2_a.ipynb": SIX, "lab_1_2_b.ipynb": FIVE}) == {
+    assert classroom.marks(blind, afresh=True) == {"Participant (1)": "6", "Participant (2)": "5"}
+    assert classroom.marks({"lab_1_2_a.ipynb": SIX, "lab_1_2_b.ipynb": FIVE}, afresh=True) == {
         "lab_1_2_a": "6",
         "lab_1_2_b": "5",
     }
@@ -153,6 +153,7 @@ def test_a_whole_work_folder_is_graded_on_what_was_worked_on(two_lessons):
     folder = {"1.ipynb": FIVE, "2.ipynb": opening("second"), "Untitled.ipynb": notebook_of("1")}
     assert [row["points"] for row in two_lessons.grade({"a.zip": zipped(folder)})] == ["0", "5"]
     folder |= {"3.ipynb": opening("cohort_trace"), "4.ipynb": opening("transition_rewards")}
+    two_lessons.out = two_lessons.root / "again"
     (row,) = two_lessons.grade({"a.zip": zipped(folder)})
     assert (row["lesson"], row["points"], row["needs_a_look"]) == ("tiny", "5", "")
     assert "a.zip/2.ipynb" in two_lessons.text("report.html")

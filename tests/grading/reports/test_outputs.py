@@ -37,7 +37,7 @@ def test_names_code_and_messages_stay_text_in_pages(classroom):
     assert "return int('`<video>`</pre><script>go()</script>')" in feedback.text
     assert "<code>&lt;video&gt;</code>" in classroom.text(row["feedback"])
     assert all(link.startswith("#") for link in feedback.links)
-    assert {link for link in report.links if not link.startswith("#")} == {row["feedback"]}
+    assert {link for link in report.links if link[0] != "#"} == {row["feedback"], "gradebook.html"}
 
 
 def test_a_feedback_page_gives_points_and_the_diagnosis(classroom):
@@ -110,6 +110,6 @@ def test_a_file_locked_by_excel_loses_nothing(classroom, monkeypatch, capsys):
 def test_an_edited_result_is_set_aside_not_overwritten(classroom):
     classroom.grade({"a.ipynb": FIVE, "b.ipynb": SIX})
     put(classroom.out, {"grades.csv": "my notes", "feedback/b.html": "my page"})
-    assert classroom.marks({"a.ipynb": FIVE}) == {"a": "5"}
+    assert classroom.marks({"a.ipynb": FIVE}, afresh=True) == {"a": "5"}
     assert classroom.text("grades (edited).csv") == "my notes"
     assert classroom.text("feedback/b.html") == "my page"

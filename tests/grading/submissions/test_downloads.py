@@ -49,7 +49,7 @@ def test_layouts_outside_an_lms(classroom, files, as_zip):
 
 def test_a_zipped_folder_is_the_class_but_one_students_folder_is_not(classroom):
     assert classroom.marks({"week 1/a.ipynb": SIX, "week 1/b.ipynb": FIVE}) == {"a": "6", "b": "5"}
-    assert classroom.marks({"a/x.ipynb": SIX}) == {"a": "6"}
+    assert classroom.marks({"a/x.ipynb": SIX}, afresh=True) == {"a": "6"}
 
 
 def test_unreadable_files_get_a_reason_and_never_a_zero(classroom):
@@ -111,7 +111,7 @@ def test_a_zip_writes_only_under_content_hashes(tmp_path_factory, steps, separat
 
 
 def test_limits_cost_only_the_student_who_passes_them(classroom, monkeypatch):
-    monkeypatch.setattr(downloads, "MAX_FILE_BYTES", 5_000)
+    monkeypatch.setattr(downloads, "MAX_BYTES", 5_000)
     monkeypatch.setattr(downloads, "MAX_INNER_ZIP_BYTES", 10_000)
     monkeypatch.setattr(downloads, "MAX_ENTRIES", 50)
     padded = SIX + b" " * 4_000

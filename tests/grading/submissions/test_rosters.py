@@ -112,9 +112,7 @@ def test_canvas_import_uses_the_gradebooks_ids_column_and_points(classroom):
     assert classroom.text("canvas.csv").splitlines() == [
         "Student,ID,SIS User ID,SIS Login ID,Section,Week 1: tiny (5512)",
         "Points Possible,,,,,12",
-        '"Doe, Jane",481,007,jd1,A,',
         '"Doe, Jane",482,008,jd2,A,10',
-        '"Roe, Zoë",483,009,zr1,B,',
     ]
 
 
