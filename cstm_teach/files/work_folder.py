@@ -29,7 +29,14 @@ def copy_missing(source: Path, destination: Path) -> list[Path]:
     copied = []
     for notebook in notebooks_in(source):
         target = destination / notebook.name
-        if not os.path.lexists(target):
+        if _only_in_icloud(target):
+            print(f"{target.name} is in iCloud only. In Finder, click its cloud to download it.")
+        elif not os.path.lexists(target):
             replace_file(target, notebook.read_bytes())
             copied.append(target)
     return copied
+
+
+def _only_in_icloud(path: Path) -> bool:
+    """Before macOS 14, iCloud frees space by leaving a hidden stand-in under another name."""
+    return not os.path.lexists(path) and path.with_name(f".{path.name}.icloud").exists()

@@ -64,3 +64,11 @@ def test_notes_on_the_contents_page_are_kept(tmp_path):
     page.write_bytes(b"My notes\n" + page.read_bytes())
     fill_work_folder(tmp_path, solutions=True)
     assert page.read_bytes().startswith(b"My notes\n")
+
+
+def test_a_notebook_that_icloud_has_put_away_is_not_replaced_by_a_blank_one(tmp_path, capsys):
+    (tmp_path / ".01_cohort_trace.ipynb.icloud").touch()
+    fill_work_folder(tmp_path, solutions=False)
+    assert (tmp_path / "02_transition_rewards.ipynb").exists()
+    assert not (tmp_path / "01_cohort_trace.ipynb").exists()
+    assert "01_cohort_trace.ipynb is in iCloud only" in capsys.readouterr().out
