@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import signal
 import tempfile
 from pathlib import Path
@@ -77,9 +78,21 @@ def _options(
         "LabApp.workspaces_dir": contents.parent / ".jupyter",  # this folder's own open tabs
         "LabApp.extension_manager": "readonly",  # the default one goes online
     }
+    if not _needs_redirect_file():
+        options["ServerApp.use_redirect_file"] = False
+        options["ServerApp.no_browser_open_file"] = True
     if port is not None:
         options["ServerApp.port"] = port
     return options
+
+
+def _needs_redirect_file() -> bool:
+    """On Linux, other users could read the token in a browser's command line, so it goes by file.
+
+    Elsewhere that file does harm. No browser finds it where Microsoft Store Python or WSL says it
+    is, and a Mac may open it in an editor.
+    """
+    return platform.system() == "Linux" and "microsoft" not in platform.release().lower()
 
 
 def _serve(server: ServerApp) -> None:

@@ -1,6 +1,7 @@
 """`cstm start` with a real server."""
 
 import json
+import platform
 import socket
 import sys
 from urllib.error import HTTPError
@@ -8,8 +9,11 @@ from urllib.error import HTTPError
 import psutil
 import pytest
 from jupyter_client import BlockingKernelClient
+from jupyter_server.auth import IdentityProvider
+from jupyter_server.serverapp import ServerApp
 
 from cstm_teach.files.locations import notebooks_folder, notebooks_in
+from cstm_teach.study import launch
 from tests.study.serving import PATIENCE, serving, wait_for
 
 
@@ -85,3 +89,25 @@ def test_one_ctrl_c_stops_the_server_and_its_kernels(tmp_path):
         assert "JupyterLab has stopped" in server.output
     assert (tmp_path / "my_work/Contents.md").exists()
     assert not (tmp_path / "my_work/solutions").exists()
+
+
+@pytest.mark.parametrize(
+    ("system", "release", "opened"),
+    [
+        ("Windows", "11", "http://"),
+        ("Darwin", "24.1.0", "http://"),
+        ("Linux", "5.15.167.4-microsoft-standard-WSL2", "http://"),
+        ("Linux", "6.8.0", "file:"),
+    ],
+)
+def test_only_on_linux_is_the_browser_sent_to_a_file(
+    system, release, opened, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(platform, "system", lambda: system)
+    monkeypatch.setattr(platform, "release", lambda: release)
+    options = launch._options(tmp_path / "Contents.md", tmp_path, browser=True, port=None)
+    server = ServerApp(use_redirect_file=options.get("ServerApp.use_redirect_file", True))
+    server.identity_provider = IdentityProvider(token="secret")
+    address, _ = server._prepare_browser_open()
+    assert address.startswith(opened)
+    assert ("token=secret" in address) == (opened == "http://")
