@@ -1,4 +1,4 @@
-"""Install the course beside this file, the first time only, and run it.
+"""Install what the course needs, the first time only, and run it.
 
 python start.py               open the course in JupyterLab
 python start.py --solutions   the same, with any option of `cstm start`
@@ -8,7 +8,6 @@ python start.py COMMAND ...   run any other `cstm` command, such as progress or 
 
 # Even Python 2 must be able to read this file, to be told that it is too old.
 import os
-import runpy
 import sys
 
 OLDEST_PYTHON = (3, 11)
@@ -21,10 +20,15 @@ if __name__ == "__main__":
             + ".\nTry `python3 start.py`, or install Python from https://www.python.org/downloads/"
         )
     here = os.path.dirname(os.path.realpath(__file__))
-    bootstrap = os.path.join(here, "cstm_teach", "bootstrap.py")
-    if not os.path.exists(bootstrap):
+    package = os.path.join(here, "cstm_teach")
+    if not os.path.exists(os.path.join(package, "bootstrap", "__init__.py")):
         sys.exit("start.py needs the rest of the course beside it. Unzip the whole folder first.")
     if sys.argv[1:] in (["-h"], ["--help"]):
         sys.stdout.write(__doc__)
     else:
-        runpy.run_path(bootstrap, run_name="__main__")
+        from pathlib import Path
+
+        sys.path.append(package)  # importing cstm_teach itself would need numpy
+        from bootstrap import main
+
+        sys.exit(main(Path(here), sys.argv[1:]))

@@ -37,8 +37,14 @@ def _options(
     pass
 
 
+def skip_slow_import() -> None:
+    """jsonschema would spend two seconds on a grammar for IRIs, which no notebook needs."""
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
 def main() -> None:
     """Run the command, turning a user's mistake into one plain message."""
+    skip_slow_import()
     try:
         app()
     except (UserError, OSError) as error:
