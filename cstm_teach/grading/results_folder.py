@@ -21,6 +21,10 @@ _FORMULA = r'["\s]*[=+\-@＝＋－＠]'
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
+class Verbatim(str):
+    """Text that must reach an LMS exactly as it is, and in which no student can put a formula."""
+
+
 def figure(number: float) -> str:
     return f"{number:.4f}".rstrip("0").rstrip(".")
 
@@ -36,6 +40,8 @@ def _guarded(cell: Cell) -> str:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
     if not isinstance(cell, str):
         return "" if cell is None else figure(cell)
+    if isinstance(cell, Verbatim):
+        return cell
     text = re.sub(r"[\x00-\x09\x0b-\x1f]", " ", cell)
     # Where the list separator is a semicolon, Excel starts a new cell at each one, and line.
     return text if text == "-" else re.sub(rf"(^|[;\n])(?={_FORMULA})", r"\1'", text)

@@ -2,10 +2,10 @@ import pytest
 
 from cstm_teach.checks.observations import observe
 from cstm_teach.grading import class_marking
-from cstm_teach.grading.pipeline import grade_class
+from cstm_teach.grading.pipeline import grade_class, update_gradebook
 from cstm_teach.grading.sandbox.notebook_marking import Marked
 from cstm_teach.grading.submissions.notebook_file import code_cells
-from tests.grading.classroom import LESSON, put, table, zipped
+from tests.grading.classroom import LATER_LESSONS, LESSON, put, table, zipped
 
 
 class Classroom:
@@ -25,6 +25,21 @@ class Classroom:
             options["roster"] = put(self.root, {"roster.csv": roster}) / "roster.csv"
         grade_class(files, self.out, lessons=self.lessons, **options)
         return table(self.out / "grades.csv")
+
+    def update(self, *, roster=None, **options):
+        """Run `cstm gradebook`."""
+        path = roster and put(self.root, {"roster.csv": roster}) / "roster.csv"
+        update_gradebook(self.out, roster=path, **options)
+        return table(self.out / "grades.csv")
+
+    def term(self):
+        """Each student's points or status, lesson by lesson."""
+        rows = table(self.out / "grades.csv")
+        return {(row["student"], row["lesson"]): row["points"] or row["status"] for row in rows}
+
+    def row(self, student, lesson="tiny"):
+        rows = table(self.out / "grades.csv")
+        return next(row for row in rows if (row["student"], row["lesson"]) == (student, lesson))
 
     def marks(self, files, **options):
         """Each student's points, or their status if they have none."""
@@ -67,3 +82,10 @@ def classroom(tmp_path, monkeypatch):
 
     monkeypatch.setattr(class_marking, "Marker", TrustingMarker)
     return room
+
+
+@pytest.fixture
+def weeks(classroom):
+    """A classroom whose course goes on to the lessons `second` and `essay`."""
+    put(classroom.lessons, LATER_LESSONS)
+    return classroom

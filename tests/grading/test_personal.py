@@ -38,3 +38,15 @@ def test_a_wrong_or_missing_key_is_an_error(course, tmp_path, key, message):
     with pytest.raises(UserError, match=message):
         grade_class(course / "solved", tmp_path / "out", key=key and course / key)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("sender", ["student01", "01student"])
+def test_canvas_may_run_the_owners_name_together_either_way(tmp_path, sender):
+    put(tmp_path, {"roster.csv": 'student\nStudent 01\n"02, Student"\nStudent 03'})
+    assign_class(tmp_path / "roster.csv", tmp_path / "key", tmp_path / "issued")
+    two, one, _ = (path.read_bytes() for path in sorted((tmp_path / "issued").glob("*.ipynb")))
+    sent = {f"{sender}_481_701_x": one, "student02_482_702_x": two, "student03_483_703_x": one}
+    folder = put(tmp_path / "in", {f"{name}.ipynb": data for name, data in sent.items()})
+    grade_class(folder, tmp_path / "out", key=tmp_path / "key", jobs=1)
+    rows = table(tmp_path / "out/grades.csv")
+    assert ["issued to" in row["needs_a_look"] for row in rows] == [False, False, True]

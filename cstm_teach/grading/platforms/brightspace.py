@@ -14,7 +14,7 @@ _NAME = re.compile(
     r"(?P<hour>\d\d?)[:_.h]?(?P<minute>\d\d)\s?(?P<half>[AaPp])?(?:\.?[Mm]\.?)?"
     r"(?: - (?P<original>.+))?"
 )
-_COLUMN = re.compile(r"(?P<title>.+?) Points Grade <Numeric MaxPoints:(?P<most>[\d.,]+).*>")
+_COLUMN = re.compile(r"(?P<title>.+?) Points Grade(?: <Numeric MaxPoints:(?P<most>[\d.,]+).*>)?")
 _END = "End-of-Line Indicator"
 
 
@@ -43,7 +43,7 @@ class Brightspace(Lms):
 
     def columns(self, export: Export) -> list[Column]:
         return [
-            Column(heading, column["title"], read_mark(column["most"]), at)
+            Column(heading, column["title"], read_mark(column["most"] or ""), at)
             for at, heading in enumerate(export.header)
             if (column := _COLUMN.fullmatch(heading))
         ]

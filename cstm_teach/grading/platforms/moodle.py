@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 
 from cstm_teach.errors import UserError
 from cstm_teach.grading.platforms.lms import Cells, Column, Export, Lms, Row, read_mark
@@ -30,6 +31,10 @@ _HANDED_IN = (
     "lastmodifiedsubmission zuletztgeandertabgabe dernieremodificationtravailremis "
     "ultimamodificacionentrega ultimamodificaconsegna laatstgewijzigdinzending "
     "ultimamodificacaoenvio"
+)
+_DUE = (
+    "duedate falligkeitsdatum datelimite datederemise fechadeentrega termineconsegne "
+    "uitersteinleverdatum datadeentrega"
 )
 _LATE = r"late|spater|spat|verspatet|retard|despues|tarde|retraso|ritardo|laat|atrasado"
 _EXTENDED = r"extension|verlangert|prolongation|prorroga|proroga|uitstel"
@@ -71,7 +76,7 @@ class Moodle(Lms):
         status, handed_in = export.find(_STATUS), export.find(_HANDED_IN)
         parts = [" ".join(words(p)) for p in row[status].split(" - ")] if status is not None else []
         late = next((part for part in parts if re.search(rf"\b({_LATE})\b", part)), "")
-        extended = any(re.search(_EXTENDED, part) for part in parts)
+        extended = any(re.search(_EXTENDED, part) for part in parts) or _has_own_date(export, row)
         label = replace(label, late=bool(late), minutes_late=_minutes(late), extended=extended)
         with suppress(ValueError):
             if handed_in is not None:
@@ -112,6 +117,17 @@ class Moodle(Lms):
         """Moodle takes whatever follows the first underscore for the participant's number."""
         who = re.sub(r"[\W_]+", " ", name).strip()[:80] or "Participant"
         return f"{who}_{id}_assignsubmission_file/{file}" if id.isdigit() else None
+
+
+def _has_own_date(export: Export, row: Row) -> bool:
+    """A user override shows only as a due date that is later than the others'."""
+    if (at := export.find(_DUE)) is None:
+        return False
+    dates: dict[str, datetime] = {}
+    for cell in {other[at] for other in export.body}:
+        with suppress(ValueError):
+            dates[cell] = read_time(cell).replace(tzinfo=None)
+    return row[at] in dates and dates[row[at]] > min(dates.values())
 
 
 def _minutes(text: str) -> int | None:

@@ -8,7 +8,10 @@ from cstm_teach.grading.submissions.spelling import is_filler, squash, words_bes
 
 NEW = "new"
 
-_ANOTHER_KIND = {"quiz", "exam", "test", "midterm", "reading", "discussion", "survey", "poll"}
+_ANOTHER_KIND = {
+    *("quiz", "exam", "test", "midterm", "reading", "discussion", "survey", "poll", "essay"),
+    *("presentation", "reflection", "peer", "participation", "attendance", "bonus", "extra"),
+}
 _MOST_LISTED = 8
 
 

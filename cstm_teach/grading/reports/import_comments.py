@@ -7,6 +7,8 @@ from html import escape, unescape
 from cstm_teach.grading.gradebook.grades import Grade, Gradebook
 from cstm_teach.grading.results_folder import figure
 
+_SIGNS = r"=+\-@＝＋－＠"
+
 
 def comment_lines(grades: Sequence[Grade], book: Gradebook) -> list[str]:
     lines = []
@@ -32,14 +34,23 @@ def new_comment(cell: str, lines: Sequence[str], earlier: Sequence[str]) -> str:
     rest = cell
     for line in sorted(earlier, key=len, reverse=True):
         # The LMS may have stripped the tags, or changed the spacing.
-        forms = (
-            r"\s*".join(map(re.escape, form.split())) for form in (escape(line, quote=False), line)
-        )
+        spellings = (_as_html(line), escape(line, quote=False), line)
+        forms = (r"\s*".join(map(re.escape, form.split())) for form in spellings)
         rest = re.sub(rf"(<p[^>]*>)?\s*({'|'.join(forms)})\s*(</p>)?", "", rest)
     if rest == cell and _has_text(cell):
         return cell
-    ours = "".join(f"<p>{escape(line, quote=False)}</p>" for line in lines)
+    ours = "".join(f"<p>{_as_html(line)}</p>" for line in lines)
     return ours + (rest.strip() if _has_text(rest) else "")
+
+
+def _as_html(line: str) -> str:
+    """A spreadsheet may start a cell at any semicolon, so no formula is left after one."""
+    html = escape(" ".join(line.split()), quote=False)
+    return re.sub(rf'(?<=;)["\s{_SIGNS}]*[{_SIGNS}]', _as_entities, html)
+
+
+def _as_entities(found: re.Match[str]) -> str:
+    return "".join(f"&#{ord(character)};" for character in found[0])
 
 
 def _has_text(html: str) -> bool:
@@ -55,7 +66,8 @@ def from_another_folder(
     """
     titles = "|".join(re.escape(book.title(grade.lesson)) for grade in grades)
     exercises = tuple(f"{name}: " for g in grades for name in book.lessons[g.lesson].exercises)
-    lines, points, most = [], 0.0, 0.0
+    lines: list[str] = []
+    points = most = 0.0
     for line in (unescape(part).strip() for part in re.split(r"</?p[^>]*>|\n", cell)):
         if total := re.fullmatch(rf"(?:{titles}): (\d+\.?\d*) of (\d+\.?\d*) points\.(.*)", line):
             points, most = points + float(total[1]), most + float(total[2])

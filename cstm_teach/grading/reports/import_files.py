@@ -11,9 +11,9 @@ from dataclasses import dataclass, field, replace
 from cstm_teach.errors import UserError
 from cstm_teach.grading.gradebook.grades import Grade, Gradebook, total
 from cstm_teach.grading.platforms.every_lms import lms_named
-from cstm_teach.grading.platforms.lms import Column, Export, Lms, Row, read_mark
+from cstm_teach.grading.platforms.lms import Column, Export, Lms, read_mark
 from cstm_teach.grading.reports import import_columns, import_comments
-from cstm_teach.grading.results_folder import Cell, csv_bytes
+from cstm_teach.grading.results_folder import Verbatim, csv_bytes
 from cstm_teach.grading.submissions.spelling import squash
 from cstm_teach.grading.term_record import Term, entry
 from cstm_teach.terminal import plural
@@ -36,6 +36,7 @@ def import_files(
     if columns and (export is None or lms.one_assignment):
         raise UserError("--column needs --roster: an exported gradebook with a column to choose.")
     if export is None:
+        lessons = _not_tied_to_a_column(lessons, term, book)
         lms, export, rows = _from_file_names(book, lessons)
     if export is None or not lessons:
         return Imports()
@@ -54,6 +55,21 @@ def import_files(
             if column := file.choose(lesson, offered, named.get(lesson)):
                 file.fill([lesson], column)
     return file.finished()
+
+
+def _not_tied_to_a_column(lessons: Sequence[str], term: Term, book: Gradebook) -> list[str]:
+    """A column that an export once showed may since have gained marks, so it needs a new export."""
+    tied = {
+        name: heading
+        for name, heading in term.imported.columns.items()
+        if name in lessons and heading != book.title(name)
+    }
+    book.warnings.extend(
+        f'The marks for {name} are in no import file. To put them in "{heading}", run '
+        "`cstm gradebook` with a fresh export as --roster."
+        for name, heading in tied.items()
+    )
+    return [name for name in lessons if name not in tied]
 
 
 def _from_file_names(
@@ -178,7 +194,7 @@ class _ImportFile:
         if is_excused and any(grade.attempt for grade in own):
             own[0].lasting_flags.append(f"Excused in {self.lms.title}, yet work was handed in.")
             return "excused"
-        if is_excused or share is None or any(grade.excused for grade in own):
+        if is_excused or share is None or key in imported.excused or any(g.excused for g in own):
             return "no mark"
         is_same = _is_among(cell, [share], out_of)
         if not self.fresh.intersection(own):
@@ -246,14 +262,17 @@ class _ImportFile:
     def _file(self, columns: Sequence[Column], rows: Sequence[int]) -> bytes:
         body = self.export.body
         marks = {row: [self.cells[c].get(row, c.cell(body[row])) for c in columns] for row in rows}
-        return csv_bytes(map(_as_numbers, self.lms.import_rows(self.export, columns, marks)))
+        table = self.lms.import_rows(self.export, columns, marks)
+        comments = self.lms.comment_column(self.export)
+        return csv_bytes(
+            [
+                Verbatim(cell) if at == comments or read_mark(cell) is not None else cell
+                for at, cell in enumerate(row)
+            ]
+            for row in table
+        )
 
 
 def _is_among(cell: str, shares: Sequence[float], out_of: float | None) -> bool:
     mark = read_mark(cell)
     return mark is not None and any(abs(mark - s * (out_of or 0)) < _ROUNDING for s in shares)
-
-
-def _as_numbers(row: Row) -> list[Cell]:
-    """A negative mark that is repeated must not be guarded as if it were a formula."""
-    return [(read_mark(cell) or cell) if cell.startswith("-") else cell for cell in row]

@@ -131,7 +131,10 @@ def match_people(
 
 def _members(sender: Sender, directory: Directory) -> list[Person]:
     name = sender.names[0]
-    return [] if directory.find(name) else directory.members(name)
+    namesakes = directory.find(name)
+    if sender.platform:  # an LMS names a person by name, so a group called 12 is not participant 12
+        namesakes = [p for p in namesakes if squash(name) in {*name_forms(p.name), squash(p.id)}]
+    return [] if namesakes else directory.members(name)
 
 
 def _candidates(sender: Sender, directory: Directory, lessons: Sequence[str]) -> list[Person]:
@@ -149,7 +152,14 @@ def _candidates(sender: Sender, directory: Directory, lessons: Sequence[str]) ->
         if found := [person for person in found if not (is_final and person in exported)]:
             return _with_id(found, sender) or found
     # Otherwise the number may be a group's, or from another assignment.
-    return [person for person in numbered if could_be_called(person, sender.names[0])]
+    return [person for person in numbered if _is_own_folder(person, sender.names[0])]
+
+
+def _is_own_folder(person: Person, name: str) -> bool:
+    own = {word for word in words(person.name) if not word.isdigit()}
+    if person.student and "group" in person.student.cells:  # as in `Group A-Jane Doe`
+        return bool(own) and set(words(person.name)) <= set(words(name))
+    return not own or bool(({word for word in own if len(word) > 2} or own) & set(words(name)))
 
 
 def could_be_called(person: Person, name: str) -> bool:

@@ -117,7 +117,7 @@ def _find_header(rows: list[list[str]], path: Path) -> int:
     if not any(known):
         raise UserError(
             f"{path} has no column that identifies students. Put `student` at the top of the "
-            "column that does, or use the gradebook as your LMS exports it."
+            "column that does, or export the gradebook with your LMS set to English."
         )
     return known.index(max(known))
 

@@ -149,3 +149,15 @@ def test_a_worksheet_that_cannot_be_filled_costs_nothing_else(classroom, capsys)
     marks = classroom.marks(MOODLE_FILES, roster=MOODLE.replace("Maximum Grade", "Scale"))
     assert marks["A One"] == "5"
     assert "moodle.csv was not written" in capsys.readouterr().out
+
+
+def test_a_pasted_markdown_table_has_no_fences_or_rules_as_students(tmp_path):
+    for text in ("```csv\nstudent\ns1\ns2\n```\n", "| student |\n|---|\n| s1 |\n| s2 |\n"):
+        students = read_roster(put(tmp_path, {"r.csv": text}) / "r.csv").students
+        assert [student.id for student in students] == ["s1", "s2"]
+
+
+@pytest.mark.parametrize("roster", [None, "student\ns01\ns02\ns03"])
+def test_sections_are_not_students(classroom, roster):
+    files = {"Section A/s01.ipynb": SIX, "Section A/s02.ipynb": FIVE, "Section B/s03.ipynb": THREE}
+    assert classroom.marks(files, roster=roster) == {"s01": "6", "s02": "5", "s03": "3"}
