@@ -4,6 +4,7 @@ files -> labels -> senders -> people -> marks -> which work each file is for -> 
 """
 
 import tempfile
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from cstm_teach.grading.class_marking import ClassMarker
 from cstm_teach.grading.earlier_results import open_term
 from cstm_teach.grading.gradebook import instructor_sheets
 from cstm_teach.grading.gradebook.attempts import choose_attempts
+from cstm_teach.grading.gradebook.given_again import follow_moves, left_out_of_regrade
 from cstm_teach.grading.gradebook.grades import Attempt, Gradebook
 from cstm_teach.grading.gradebook.which_work import lessons_named, place
 from cstm_teach.grading.gradebook.whose_work import people_of, use_roster, with_matches
@@ -65,10 +67,12 @@ def grade_class(
     term.offered |= {name: marker.work(name) for name in marker.plans}
     term.latest.batch = term.batch_of(files)
     attempts = [Attempt(upload, outcomes[upload]) for upload in uploads]
-    placed = place(with_matches(attempts, term, out, listed), term.attempts, named)
+    earlier = term.attempts = follow_moves(term.attempts, uploads)
+    placed = place(with_matches(attempts, term, out, listed), earlier, named)
     _record(term, placed, files, uploads, named, afresh)
     people, warnings = people_of(term, out)
     counted = choose_attempts(people, term.attempts, term.work, named=term.named)
+    warnings += left_out_of_regrade(earlier, placed, counted)
     term.alike |= marker.find_alike(counted.about(term.latest.lessons).grades)
     return write_results(term, people, out, columns=column, overwrite=overwrite, warnings=warnings)
 
@@ -89,6 +93,8 @@ def update_gradebook(
         term.turn_to(named)
     if roster:
         use_roster(term, read_roster(roster))
+    elif term.latest.export:
+        say("Using the export that you gave before. If its marks have changed since, add --roster.")
     people, warnings = people_of(term, out)
     return write_results(term, people, out, columns=column, overwrite=overwrite, warnings=warnings)
 
@@ -118,6 +124,14 @@ def _label(
     return uploads
 
 
+def _in_most_hands(placed: Sequence[Attempt]) -> list[str]:
+    """What most of a download's senders handed in was set, however small the download."""
+    senders = {(a.upload.label.name, a.upload.label.id, a.lesson) for a in placed if a.verdicts}
+    counts = Counter(lesson for *_, lesson in senders)
+    everyone = len({sender[:2] for sender in senders})
+    return [name for name, count in counts.items() if count > max(1, everyone / 2)]
+
+
 def _record(
     term: Term,
     placed: Sequence[Attempt],
@@ -133,7 +147,7 @@ def _record(
     term.add(placed)
     for name in lessons:
         term.work[name] = term.offered.get(name) or term.work[name]
-    term.named = sorted({*term.named, *named})
+    term.named = sorted({*term.named, *named, *_in_most_hands(placed)})
     used = {attempt.upload.file for attempt in placed} | {
         upload.file for upload in uploads if upload.label.is_receipt
     }

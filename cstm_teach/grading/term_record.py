@@ -53,7 +53,7 @@ class Term:
     format: int = FORMAT
     work: dict[str, Work] = field(default_factory=dict)  # in the order in which it came
     offered: dict[str, Work] = field(default_factory=dict)  # what a sheet may name ahead of time
-    named: list[str] = field(default_factory=list)  # with --lesson, and so set for everyone
+    named: list[str] = field(default_factory=list)  # lessons known to be set for everyone
     attempts: list[Attempt] = field(default_factory=list)
     sections: list[list[Student]] = field(default_factory=list)
     batches: list[str] = field(default_factory=list)  # a hash of each run's files
@@ -124,6 +124,18 @@ class Term:
             self.use_export(None)
         self.latest = replace(self.latest, source="", batch=0, lessons=lessons, ignored=[])
         self.named = sorted({*self.named, *lessons})
+
+    def changed_marks(self, grades: Sequence[Grade]) -> list[str]:
+        """Each mark that was given before and is now another, as in `s01 aspirin 9 to 11`."""
+        changes = []
+        for grade in grades:
+            before, _ = self.given.get(entry([grade.lesson], grade.person.key), ("", 0))
+            if before and before != mark_text(grade.points):
+                now = grade.status if grade.points is None else f"{round(grade.points, 2):g}"
+                changes.append(
+                    f"{grade.person.id} {grade.lesson} {round(float(before), 2):g} to {now}"
+                )
+        return changes
 
     def given_by_latest_run(self, grades: Sequence[Grade]) -> list[Grade]:
         """Those whose file it brought, or whose mark has changed since the run before it."""

@@ -35,17 +35,23 @@ def enter_points(
         if is_filled or directory.find(row["student"]):
             entries[person_meant(row, directory).id, row["lesson"], row["question"]].append(row)
     lacking: list[dict[str, Cell]] = []
+    authors = defaultdict(list)
+    for grade in book.grades:
+        authors[grade.attempt and grade.attempt.upload].append(grade.person.id)
     for grade, mark in answers(book):
         verdict, id = mark.verdict, text_id(mark.verdict.writing)
-        theirs = entries[grade.person.id, grade.lesson, verdict.exercise]
-        own = [row for row in theirs if row["text_id"] == id]
-        _enter(grade, mark, own)
+        group = authors[grade.attempt and grade.attempt.upload]
+        theirs = [row for who in group for row in entries[who, grade.lesson, verdict.exercise]]
+        current = [row for row in theirs if row["text_id"] == id]
+        # A group's answer is marked once, unless a member is given a row of their own.
+        own = [r for r in entries[grade.person.id, grade.lesson, verdict.exercise] if r in current]
+        _enter(grade, mark, own if any(row["points"] for row in own) else current[:1] + own)
         if not mark.is_read and any(row["points"] for row in theirs):
             grade.flags.append(
                 f"The answer to `{verdict.exercise}` has changed since you marked it. "
                 "It has a new row in written.csv."
             )
-        if not own:
+        if not current and grade.person.id == group[0]:
             where = {"lesson": grade.lesson, "question": verdict.exercise, "text_id": id}
             text = {"student": grade.person.id, "answer": " ".join(verdict.writing.split())}
             lacking.append({**where, **text, "out_of": verdict.max_points})

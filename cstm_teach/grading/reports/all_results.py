@@ -19,6 +19,8 @@ from cstm_teach.grading.submissions.matching import Directory, Person
 from cstm_teach.grading.term_record import Term, entry
 from cstm_teach.terminal import command, plural, say
 
+_MOST_LISTED = 5
+
 
 def write_results(
     term: Term,
@@ -44,6 +46,7 @@ def write_results(
     extensions = deadlines.read_extensions(sheets.EXTENSIONS.read(out), terms, directory)
     deadlines.penalise(book, terms, extensions, term.latest.lessons)
 
+    changes = term.changed_marks(book.grades)
     fresh = term.given_by_latest_run(book.grades)
     imports = import_files(book, term, fresh, columns, overwrite)
     for grade in book.grades:
@@ -51,12 +54,17 @@ def write_results(
     zips, how_to_upload = feedback_zips(book, fresh, term.latest, Store(out))
     term.save(out)
     _extend_sheets(book, out, people, unread)
-    said = imports.said + how_to_upload
+    said = _about_changes(changes) + imports.said + how_to_upload
     written = _write(
         book, term, out, term_totals.pieces_of(book, terms), imports.files | zips, said
     )
     _sum_up(book.about(term.latest.lessons), out, written, said)
     return book
+
+
+def _about_changes(changes: list[str]) -> list[str]:
+    listed = "; ".join(changes[:_MOST_LISTED]) + ("; and more" if changes[_MOST_LISTED:] else "")
+    return [f"{plural(len(changes), 'earlier mark')} changed: {listed}."] if changes else []
 
 
 def _extend_sheets(

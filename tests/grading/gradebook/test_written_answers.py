@@ -1,0 +1,55 @@
+import pytest
+
+from cstm_teach.errors import UserError
+from tests.grading.classroom import essay, fill_in, put, table
+
+ADVICE = '=Fund it; <script>go()</script>\n\n- "cheap", and good'
+FILES = {"a_481_701_x.ipynb": essay(ADVICE), "b_482_702_x.ipynb": essay("...")}
+
+
+def test_a_mark_is_incomplete_until_its_answer_is_read(weeks):
+    assert weeks.marks(FILES) == {"a": "incomplete", "b": "2"}
+    assert [row["ID"] for row in table(weeks.out / "canvas.csv")] == ["", "482"]
+    for page in ("written.html", "feedback/a.html"):
+        assert "=Fund it; &lt;script&gt;" in weeks.text(page)
+    (row,) = table(weeks.out / "written.csv")
+    assert (row["answer"][:6], row["out_of"]) == ("'=Fund", "8")
+
+    fill_in(weeks.out / "written.csv", {"a": {"points": "6,5", "comment": "Name the <threshold>."}})
+    assert [row["points"] for row in weeks.update()] == ["8.5", "2"]
+    assert "Name the &lt;threshold&gt;." in weeks.text("feedback/a.html")
+    assert table(weeks.out / "canvas.csv")[1]["Advice"] == "8.5"
+    put(weeks.out, {"weights.csv": "lesson,weight\nessay,100"})
+    assert weeks.marks(FILES) == {"a": "85", "b": "20"}
+
+
+def test_points_stand_for_the_text_that_was_read(weeks):
+    weeks.grade(FILES)
+    fill_in(weeks.out / "written.csv", {"a": {"points": "8"}})
+    assert weeks.marks({"a_481_801_x.ipynb": essay(ADVICE + "\n")})["a"] == "10"
+    assert weeks.marks({"a_481_901_x.ipynb": essay("Do not.")})["a"] == "incomplete"
+    assert "has changed since you marked it" in weeks.row("a", "essay")["needs_a_look"]
+    assert [row["points"] for row in table(weeks.out / "written.csv")] == ["8", ""]
+
+
+def test_a_groups_answer_is_marked_once(weeks):
+    files = {"Red_1_assignsubmission_file/x.ipynb": essay("Fund it.")}
+    weeks.grade(files, roster="student,group\na,Red\nb,Red")
+    assert len(table(weeks.out / "written.csv")) == 1
+    fill_in(weeks.out / "written.csv", {"a": {"points": "5"}})
+    assert [row["points"] for row in weeks.update()] == ["7", "7"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"points": "9"}, "more than the maximum of 8"),
+        ({"points": "good"}, "must be a number"),
+        ({"points": "1", "text_id": ""}, "row that has the answer"),
+    ],
+)
+def test_faulty_points_are_refused(weeks, cells, message):
+    weeks.grade(FILES)
+    fill_in(weeks.out / "written.csv", {"a": cells})
+    with pytest.raises(UserError, match=message):
+        weeks.update()
