@@ -1,13 +1,13 @@
 """Find notebooks whose own code is the same, apart from names and comments, beyond chance.
 
-Each answer is reduced to its form. The chance that two honest students share a form is taken as
-the larger of two estimates: one from its length, and one from how often the rest of the class
-shares a form that is no more common. A pair is reported when the product of these chances is
-small even for the number of pairs and answers compared. It is a prompt to look, and no proof.
+Each answer is reduced to its form. The chance that an honest student writes a given form is first
+guessed from its length, and then corrected by how many others in the class wrote it. A pair is
+reported when the product of these chances is small even for the number of pairs and answers
+compared. It is a prompt to look, and no proof.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,12 +17,13 @@ from pathlib import Path
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.course.catalogue import is_bundled
 from cstm_teach.files.locations import notebooks_folder, notebooks_in, solutions_folder
-from cstm_teach.grading.submissions.code_forms import Form, Given, forms_in
+from cstm_teach.grading.submissions.code_forms import Form, FormReader
 from cstm_teach.grading.submissions.notebook_file import Unreadable, code_cells, read_notebook
 
-NATURAL_STEPS = 6  # operations and statements that anyone's answer may have in common
-CHANCE_PER_STEP = 0.7  # that each further step is written alike
-FALSE_ALARM = 0.001  # the chance, for a whole class, below which a likeness is reported
+NATURAL_STEPS = 4  # that anyone's answer may have beyond the lesson's own
+CHANCE_PER_STEP = 0.4  # that each further step is written alike
+GUESS_WEIGHT = 3  # the guess from length counts for this many students
+FALSE_ALARM = 0.01  # the chance, for a whole class, below which a likeness is reported
 
 _MOST_NAMED = 4
 
@@ -39,46 +40,43 @@ def find_alike(
     code: Mapping[str, Sequence[str]], plan: LessonPlan, lessons: Path | None = None
 ) -> list[Alike]:
     """`code` has each student's code cells for one lesson. `lessons` is the instructor's folder."""
-    given = Given(list(_published("notebooks", plan, lessons)))
-    natural = forms_in(list(_published("solutions", plan, lessons)), given, plan)
-    forms = {student: forms_in(cells, given, plan) for student, cells in sorted(code.items())}
-    holders: dict[Form, list[str]] = defaultdict(list)
+    reader = FormReader(_published(plan, lessons), plan)
+    forms = {student: reader.forms_in(cells) for student, cells in sorted(code.items())}
+    holders: dict[Form, set[str]] = defaultdict(set)
     for student, own in forms.items():
         for form in own:
-            holders[form].append(student)
-    pairs = math.comb(sum(map(bool, forms.values())), 2)
-    chances = _chances(holders, pairs, natural)
+            holders[form].add(student)
+    size = len(forms)
+    chances = {form: _chance(form, len(them), size) for form, them in holders.items()}
     shared: dict[Pair, list[Form]] = defaultdict(list)
-    for form in chances:
-        for pair in combinations(holders[form], 2):
-            shared[pair].append(form)
-    tellers = {s: sum(form.steps > NATURAL_STEPS for form in own) for s, own in forms.items()}
-    unlikely = {
-        pair: same
-        for pair, same in shared.items()
-        if _by_chance([chances[form] for form in same], min(map(tellers.__getitem__, pair)))
-        < FALSE_ALARM / pairs
-    }
+    for form, them in holders.items():
+        if chances[form] < 0.5:
+            for pair in combinations(sorted(them), 2):
+                shared[pair].append(form)
+    unlikely = {}
+    for pair, same in shared.items():
+        compared = min(len(forms[student]) for student in pair)
+        expected = _by_chance([chances[form] for form in same], compared) * math.comb(size, 2)
+        # What a large part of the class has in common was probably shown to them.
+        sharing = set.intersection(*(holders[form] for form in same))
+        if expected < FALSE_ALARM and len(sharing) <= _largest_ring(size):
+            unlikely[pair] = same
     return [_described(group, unlikely, holders, plan) for group in _groups(list(unlikely))]
 
 
-def _chances(
-    holders: Mapping[Form, list[str]], pairs: int, natural: set[Form]
-) -> dict[Form, float]:
-    """For each shared form that could tell anything, the chance that a pair shares it."""
-    sizes: dict[str, Counter[int]] = defaultdict(Counter)
-    for form, students in holders.items():
-        sizes[form.exercise][len(students)] += 1
-    chances = {}
-    for form, students in holders.items():
-        if len(students) > 1:
-            rarer = (item for item in sizes[form.exercise].items() if item[0] <= len(students))
-            others = sum(count * math.comb(size, 2) for size, count in rarer) - 1
-            by_length = CHANCE_PER_STEP ** (form.steps - NATURAL_STEPS)
-            if form in natural:  # the lesson leads to it, so only the class can show it is rare
-                by_length = max(by_length, 1 / math.sqrt(2 * pairs))
-            chances[form] = max(by_length, others / max(1, pairs - 1))
-    return {form: chance for form, chance in chances.items() if chance < 0.5}
+def _chance(form: Form, holders: int, size: int) -> float:
+    """That one honest student writes this form, given that another has."""
+    if holders < 2 or (holders == size and not form.exercise):  # it may have been handed out
+        return 1
+    guess = CHANCE_PER_STEP ** max(0, form.steps - NATURAL_STEPS)
+    corrected = (holders - 2 + GUESS_WEIGHT * guess) / (size - 2 + GUESS_WEIGHT)
+    # A third copy of a long answer does not make the first two innocent.
+    is_long = form.steps >= 2 * NATURAL_STEPS
+    return min(guess, corrected) if is_long and holders <= _largest_ring(size) else corrected
+
+
+def _largest_ring(size: int) -> int:
+    return max(2, min(size - 1, 5 + size // 20))
 
 
 def _by_chance(chances: list[float], compared: int) -> float:
@@ -101,7 +99,7 @@ def _groups(pairs: list[Pair]) -> list[set[str]]:
 def _described(
     group: set[str],
     unlikely: Mapping[Pair, list[Form]],
-    holders: Mapping[Form, list[str]],
+    holders: Mapping[Form, set[str]],
     plan: LessonPlan,
 ) -> Alike:
     same = {form for pair, forms in unlikely.items() if pair[0] in group for form in forms}
@@ -117,13 +115,14 @@ def _described(
     return Alike(tuple(sorted(group)), reason)
 
 
-def _published(edition: str, plan: LessonPlan, lessons: Path | None) -> Iterator[str]:
-    """The code in the lesson's "notebooks" or "solutions"."""
+def _published(plan: LessonPlan, lessons: Path | None) -> Iterator[str]:
+    """The code in both editions of the lesson."""
     if is_bundled(plan):
-        folder = notebooks_folder() if edition == "notebooks" else solutions_folder()
-        paths = [folder / f"{plan.file_stem}.ipynb"]
+        paths = [f / f"{plan.file_stem}.ipynb" for f in (notebooks_folder(), solutions_folder())]
+    elif lessons:
+        paths = [*notebooks_in(lessons / "notebooks"), *notebooks_in(lessons / "solutions")]
     else:
-        paths = notebooks_in(lessons / edition) if lessons else []
+        paths = []
     for path in paths:
         with suppress(OSError, Unreadable):
             yield from code_cells(read_notebook(path.read_bytes()))
