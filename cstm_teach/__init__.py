@@ -54,6 +54,7 @@ from cstm_teach.evidence.rates import (
     weibull_probability,
 )
 from cstm_teach.evidence.sampling import sample
+from cstm_teach.evidence.survival import fit_survival, kaplan_meier
 
 if TYPE_CHECKING:
     from cstm_teach.checks.plan import LessonPlan
@@ -69,7 +70,7 @@ __all__ = [
     "AgeBands", "apply_hazard_ratio", "apply_odds_ratio", "apply_relative_risk", "calibrate",
     "change_cycle_length", "competing_risks", "odds_to_probability", "probability_to_odds",
     "probability_to_rate", "rate_to_probability", "rates_to_matrix", "read_life_table",
-    "weibull_probability",
+    "weibull_probability", "fit_survival", "kaplan_meier",
     # Epidemiology
     "entries_by_origin", "incidence", "life_expectancy", "lifetime_risk", "prevalence", "survival",
     # Decisions
