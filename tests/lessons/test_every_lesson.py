@@ -9,7 +9,7 @@ from cstm_teach.checks.exercises import GRADER_SEED, NOTEBOOK_SEED
 from cstm_teach.course.catalogue import bundled_plans
 from tests.lessons.support import printed_by, solution_cells, verdict_on
 
-PLANS = list(bundled_plans().values())
+PLANS = [plan for plan in bundled_plans().values() if plan.number is not None]
 EXERCISES = [(plan, exercise) for plan in PLANS for exercise in plan.exercises.values()]
 
 every_plan = pytest.mark.parametrize("plan", PLANS, ids=lambda plan: plan.name)

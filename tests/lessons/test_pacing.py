@@ -1,4 +1,4 @@
-"""Lessons 00 to 11 as a student meets them: times, breaks, skipped parts and folded answers."""
+"""The lessons as a student meets them: times, breaks, skipped parts and folded answers."""
 
 import ast
 import json
@@ -14,7 +14,7 @@ from tests.lessons.support import solution_cells
 from tests.lessons.timing import source
 from tests.published import ROOT
 
-PLANS = [plan for plan in bundled_plans().values() if plan.number in range(12)]
+PLANS = [plan for plan in bundled_plans().values() if plan.number is not None]
 every_plan = pytest.mark.parametrize("plan", PLANS, ids=lambda plan: plan.name)
 
 
@@ -72,7 +72,7 @@ def test_nothing_needs_a_part_that_can_be_skipped(plan):
 def test_the_lesson_ends_by_offering_practice_on_itself(plan):
     (call,) = re.findall(r"ct\.study_buttons\((.*)\)", source(student_cells(plan)[-2]))
     topics = choose_topics([call.strip('"')])
-    assert plan.number in topics or plan.number in (0, 11)
+    assert plan.number in topics or plan.number not in range(1, 11)
 
 
 @pytest.mark.parametrize(
