@@ -7,8 +7,13 @@ import subprocess
 import sys
 from importlib.metadata import version
 from importlib.util import find_spec
+from pathlib import Path
 
-NAMES = ("psa", "large_model", "dynamics_array", "scaling", "feedback", "grading", "nbgrader_peer")
+NAMES = [
+    path.stem
+    for path in sorted(Path(__file__).parent.glob("*.py"))
+    if "\ndef run(" in path.read_text(encoding="utf-8")
+]
 NEED_THE_PEER = {"psa", "large_model"}
 THREAD_SETTINGS = ("OPENBLAS", "OMP", "MKL")
 
