@@ -64,6 +64,8 @@ def _record_function(exercise: FunctionExercise) -> dict[str, Any]:
     return {
         "parameters": exercise.parameters,
         "unused": unused_arguments(exercise.solution),
+        "altered": exercise.altered_by_solution,
+        "keeps_arguments": exercise.keeps_arguments,
         "inputs": packed,
         "described": [exercise.describe(*each) for each in inputs] if exercise.describe else None,
         "right": [_calls(exercise, right) for right in exercise.right_answers],

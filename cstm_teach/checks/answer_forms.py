@@ -5,6 +5,7 @@ a Series for a dictionary, a column for a vector. Labels are matched where both 
 otherwise position counts.
 """
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -125,6 +126,9 @@ def _set(expected: set[Any], got: Any) -> set[Any]:
     items = _unlabelled(list(items) if isinstance(items, dict) else items)
     if not isinstance(items, list) or not all(isinstance(i, str | int | float) for i in items):
         raise WrongForm(descriptions.kind(got), "a list")
+    for item, count in Counter(items).most_common(1):
+        if count > 1:
+            raise WrongForm(f"a list that has {item!r} more than once", "one with no repeats")
     known = {spelling(item): item for item in expected}
     return {known.get(spelling(item), item) for item in items}
 

@@ -27,6 +27,7 @@ class Difference:
     where: str
     got: Any
     expected: Any
+    index: tuple[int, ...] = ()  # in an array
 
     def shown(self) -> tuple[str, str]:
         """Both values, with as many digits as it takes to tell them apart."""
@@ -65,7 +66,7 @@ def _differences(
             place = ", ".join([*path, f"entry {index}"])
             wanted, given = expected[tuple(index)].item(), got[tuple(index)].item()
             yes_or_no = isinstance(wanted, bool) and given in (0, 1)
-            yield Difference(place, bool(given) if yes_or_no else given, wanted)
+            yield Difference(place, bool(given) if yes_or_no else given, wanted, tuple(index))
     elif isinstance(expected, list | dict | pd.Series | pd.DataFrame | ModelResults):
         for (place, wanted), (_, given) in zip(_parts(expected), _parts(got), strict=True):
             yield from _differences(wanted, given, tolerance, (*path, place))

@@ -127,6 +127,7 @@ def locate_error(error: dict[str, Any], exercise: str) -> str:
     if "line" in error:
         function = error["function"]
         owner = "your function" if function in (exercise, "<lambda>") else f"`{function}`"
+        owner = "its cell" if function == "<cell>" else owner
         place = f" on line {error['line']} of {owner}"
     code = f":  `{error['code']}`" if error.get("code") else "."
     return f"raised {error['type']}{place}{code}\n{error['message']}".strip()

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from cstm_teach.checks import descriptions
+from cstm_teach.checks import descriptions, subject
 from cstm_teach.checks.answer_forms import WrongForm, conform
 from cstm_teach.checks.comparison import Tolerance, agrees, first_difference
-from cstm_teach.checks.diagnosis import Diagnosis, diagnose_error, diagnose_slip
+from cstm_teach.checks.diagnosis import Diagnosis, diagnose_error, diagnose_slip, locate_error
 from cstm_teach.checks.observations import Observation, Request
 from cstm_teach.checks.plain_data import decode, encode, is_unfinished
 from cstm_teach.checks.verdicts import Status, Verdict
@@ -44,6 +44,7 @@ class Exercise:
     """Asks for plain data about an answer (`request`) and reaches a verdict on it (`judge`)."""
 
     kind: str
+    states: Sequence[str] = ()  # for feedback; if not set, the notebook's own `states` serve
 
     def __init__(self, name: str, hints: Sequence[str], points: float) -> None:
         self.name = name
@@ -86,6 +87,12 @@ class Exercise:
     def _judge(self, observation: Observation, seed: int) -> Verdict:
         raise NotImplementedError
 
+    def evidence(self, observation: Observation, seed: int) -> list[str]:
+        """What a wrong answer did, in sentences that can follow any diagnosis."""
+        if "error" in observation:
+            return f"It {locate_error(observation['error'], self.name)}".split("\n")
+        return []
+
     def verdict(self, status: Status, message: str, mistake: str | None = None) -> Verdict:
         headline, *details = message.split("\n")
         points = self.points if status == "right" else 0
@@ -116,7 +123,7 @@ def _validate(observation: Observation) -> None:
             call["error"]["message"].lower()
         else:
             decode(call["value"])
-    sum(observation.get("unused", []))
+    sum(observation.get("unused", []) + observation.get("altered", []))
 
 
 class ValueExercise(Exercise):
@@ -140,6 +147,12 @@ class ValueExercise(Exercise):
                 return self.wrong(mistake.diagnosis(got))
         return self.wrong(diagnose_slip([(expected, got)], self.tolerance) or self._where(got))
 
+    def evidence(self, observation: Observation, seed: int) -> list[str]:
+        got = decode(observation.get("value"))
+        if isinstance(got, int | float) and not isinstance(got, bool):
+            return [f"Your answer is {descriptions.number(got)}."]
+        return super().evidence(observation, seed)
+
     def _where(self, got: Any) -> Diagnosis:
         expected = decode(encode(self.answer))
         try:
@@ -149,8 +162,12 @@ class ValueExercise(Exercise):
         difference = first_difference(expected, got, self.tolerance)
         assert difference is not None
         shown = difference.shown()[0]
-        place = f"{difference.where} is {shown}, which" if difference.where else shown
-        return self._find_symptom(got) or Diagnosis(None, f"{place} is not right.")
+        layout = subject.layout_of([expected], [()])
+        states = self.states if layout and got.shape[-1] == len(self.states) else ()
+        where = subject.place(layout, difference.index, states) or difference.where
+        place = f"{where} is {shown}, which" if where else shown
+        lines = [f"{place} is not right.", *subject.impossible(layout, expected, got, states)]
+        return self._find_symptom(got) or Diagnosis(None, "\n".join(lines))
 
 
 def _comma_advice(expected: Any, got: Any) -> str:

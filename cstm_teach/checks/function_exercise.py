@@ -2,13 +2,14 @@
 
 import inspect
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
 from operator import indexOf
 from typing import Any
 
 import numpy as np
 
-from cstm_teach.checks import descriptions
+from cstm_teach.checks import descriptions, subject
 from cstm_teach.checks.answer_forms import WrongForm, conform
 from cstm_teach.checks.comparison import Tolerance, agrees, first_difference
 from cstm_teach.checks.diagnosis import (
@@ -19,8 +20,8 @@ from cstm_teach.checks.diagnosis import (
     locate_error,
     same_error,
 )
-from cstm_teach.checks.exercises import Exercise
-from cstm_teach.checks.observations import Observation, outcome, unused_arguments
+from cstm_teach.checks.exercises import NOTEBOOK_SEED, Exercise
+from cstm_teach.checks.observations import Observation, observe, outcome, unused_arguments
 from cstm_teach.checks.plain_data import decode, is_unfinished
 from cstm_teach.checks.verdicts import Verdict
 
@@ -49,6 +50,7 @@ class FunctionExercise(Exercise):
         tolerance: Tolerance,
         summary: Function | None,
         describe: Callable[..., str] | None,
+        keeps_arguments: bool = False,
     ) -> None:
         super().__init__(solution.__name__, hints, points)
         self.solution = solution
@@ -57,6 +59,7 @@ class FunctionExercise(Exercise):
         self.tolerance = tolerance
         self.summary = summary
         self.describe = describe
+        self.keeps_arguments = keeps_arguments
         self.parameters = list(inspect.signature(solution).parameters)
         self.right_answers = [solution]
         self._inputs: dict[int, list[Arguments]] = {}
@@ -81,14 +84,16 @@ class FunctionExercise(Exercise):
 
     def _each_outcome(self, function: Function, seed: int) -> Iterator[Observation]:
         """One input at a time, because the first usually rules a mistake out."""
-        for position, arguments in enumerate(self.request(seed)):
-            key = function, seed, position
-            if key not in self._outcomes:
-                call = outcome(function, arguments)
-                if function is self.solution and "error" in call:
-                    raise ValueError(f"{self.name}: the solution itself fails: {call['error']}")
-                self._outcomes[key] = call
-            yield self._outcomes[key]
+        return (self.outcome_at(function, seed, i) for i in range(len(self.request(seed))))
+
+    def outcome_at(self, function: Function, seed: int, position: int) -> Observation:
+        key = function, seed, position
+        if key not in self._outcomes:
+            call = outcome(function, self.request(seed)[position])
+            if function is self.solution and "error" in call:
+                raise ValueError(f"{self.name}: the solution itself fails: {call['error']}")
+            self._outcomes[key] = call
+        return self._outcomes[key]
 
     def _judge(self, observation: Observation, seed: int) -> Verdict:
         calls = observation.get("calls", [])
@@ -99,11 +104,33 @@ class FunctionExercise(Exercise):
                 f"Define it with `def {self._signature()}:` and give the check its name, "
                 "with no brackets after it.",
             )
-        if any(self._behaves_like(right, calls, seed) for right in self.right_answers):
-            return self.verdict("right", f"right on all {len(calls)} inputs tried.")
+        if self._is_right(calls, seed):
+            return self._accept(len(calls), observation.get("altered", []))
         if all(_still_unfinished(call) for call in calls):
             return self.unfinished()
         return self._explain(calls, observation.get("unused", []), seed)
+
+    def _is_right(self, calls: list[Observation], seed: int) -> bool:
+        return any(self._behaves_like(right, calls, seed) for right in self.right_answers)
+
+    def _accept(self, count: int, altered: list[int]) -> Verdict:
+        right, names = f"right on all {count} inputs tried.", self._names(altered, "and")
+        if not names or set(altered) <= set(self.altered_by_solution):
+            return self.verdict("right", right)
+        why = "Whoever calls it will find their own data changed. Work on a copy."
+        if self.keeps_arguments:
+            message = f"your result is right, but your function changes {names} in place.\n{why}"
+            return self.wrong(Diagnosis("argument changed", message))
+        return self.verdict("right", f"{right}\nTake care: it changes {names} in place. {why}")
+
+    @cached_property
+    def altered_by_solution(self) -> list[int]:
+        """Some exercises ask for an argument to be filled in."""
+        return list(observe(self.solution, self.request(NOTEBOOK_SEED)).get("altered", []))
+
+    def _names(self, positions: Collection[int], joint: str) -> str:
+        names = [f"`{name}`" for i, name in enumerate(self.parameters) if i in positions]
+        return f" {joint} ".join(names)
 
     def _signature(self) -> str:
         return f"{self.name}({', '.join(self.parameters)})"
@@ -117,12 +144,12 @@ class FunctionExercise(Exercise):
             both = "error" in model and "error" in call
             return both and same_error(model["error"], call["error"])
         try:
-            pair = self._comparable(decode(model["value"]), decode(call["value"]), arguments)
+            pair = self.comparable(decode(model["value"]), decode(call["value"]), arguments)
         except WrongForm:
             return False
         return first_difference(*pair, self.tolerance) is None
 
-    def _comparable(self, expected: Any, got: Any, arguments: Arguments) -> tuple[Any, Any]:
+    def comparable(self, expected: Any, got: Any, arguments: Arguments) -> tuple[Any, Any]:
         got = conform(expected, got)
         if self.summary is None:
             return expected, got
@@ -132,35 +159,46 @@ class FunctionExercise(Exercise):
         expected = decode(expected["value"])
         return expected, conform(expected, decode(got["value"]))
 
-    def _explain(self, calls: list[Observation], unused: list[int], seed: int) -> Verdict:
-        inputs, rights = self.request(seed), self.outcomes(self.solution, seed)
-        first = indexOf(map(self._alike, rights, calls, inputs), False)
-        call, arguments = calls[first], inputs[first]
-        tried = self._tried(arguments)
+    def _first_failure(self, calls: list[Observation], seed: int) -> int:
+        rights = self._each_outcome(self.solution, seed)
+        return indexOf(map(self._alike, rights, calls, self.request(seed)), False)
+
+    def evidence(self, observation: Observation, seed: int) -> list[str]:
+        calls = observation.get("calls")
+        if not calls:
+            return super().evidence(observation, seed)
+        if self._is_right(calls, seed):
+            return [f"It changes {self._names(observation['altered'], 'and')}."]
+        first = self._first_failure(calls, seed)
+        what, *rest = self._what_happened(calls[first], first, seed).split("\n")
+        tried = self._tried(self.request(seed)[first])
+        return [tried, _sentence(what, "error" in calls[first]), *rest]
+
+    def _what_happened(self, call: Observation, position: int, seed: int) -> str:
         if "error" in call:
-            evidence = locate_error(call["error"], self.name)
-        else:
-            evidence = self._mismatch(decode(rights[first]["value"]), call, arguments)
+            return locate_error(call["error"], self.name)
+        return self._mismatch(call, position, seed)
+
+    def _explain(self, calls: list[Observation], unused: list[int], seed: int) -> Verdict:
+        rights, first = self.outcomes(self.solution, seed), self._first_failure(calls, seed)
+        call, arguments = calls[first], self.request(seed)[first]
+        tried, evidence = self._tried(arguments), self.evidence({"calls": calls}, seed)
         for mistake in self.mistakes:
             if self._behaves_like(mistake.wrong, calls, seed):
-                known = mistake.diagnosis(decode(call.get("value")))
-                return self.wrong(known, tried, _sentence(evidence, "error" in call))
+                return self.wrong(mistake.diagnosis(decode(call.get("value"))), *evidence)
         notes = self._unread(unused)
-        if diagnosis := self._no_result(call):
-            located = "line" in call.get("error", {})
-            return self.wrong(diagnosis, *([*notes, tried] if located else []))
+        if diagnosis := self._no_result(call, calls):
+            raised_early = "error" in call and "line" not in call["error"]
+            return self.wrong(diagnosis, *([] if raised_early else [*notes, tried]))
         if diagnosis := self._pattern(rights, calls) or self._symptom(
             rights[first], call, arguments
         ):
-            return self.wrong(diagnosis, *notes, tried, _sentence(evidence, False))
+            return self.wrong(diagnosis, *notes, *evidence)
         if first > 0 and not notes:
-            notes = [
-                "It is right on some inputs, but not on these. What is different about them? "
-                "Check too that it uses no size or number from outside its arguments."
-            ]
-        return self.wrong(Diagnosis(None, evidence), *notes, tried)
+            notes = ["It is right on some inputs, but not on these. What is different about them?"]
+        return self.wrong(Diagnosis(None, self._mismatch(call, first, seed)), *notes, tried)
 
-    def _no_result(self, call: Observation) -> Diagnosis | None:
+    def _no_result(self, call: Observation, calls: Sequence[Observation] = ()) -> Diagnosis | None:
         if _still_unfinished(call):
             return Diagnosis(None, "there is still a `...` in it, or in a function that it calls.")
         if error := call.get("error"):
@@ -170,6 +208,10 @@ class FunctionExercise(Exercise):
             return diagnose_error(error, self.name)
         if call["value"] is not None:
             return None
+        if any(other.get("value") is not None for other in calls):
+            return Diagnosis(
+                "no return on some inputs", "your function returns nothing on some inputs."
+            )
         if call.get("printed"):
             return Diagnosis(
                 "print for return",
@@ -177,7 +219,9 @@ class FunctionExercise(Exercise):
                 "`print` only shows a value. `return` hands it back to the code that called.",
             )
         return Diagnosis(
-            "no return", "your function returns nothing.\nEnd it with `return` and your result."
+            "no return",
+            "your function returns nothing.\n"
+            "That happens when it reaches no `return`, or when what it returns is None.",
         )
 
     def _pattern(self, rights: list[Observation], calls: list[Observation]) -> Diagnosis | None:
@@ -205,22 +249,37 @@ class FunctionExercise(Exercise):
             return None
         return self._find_symptom(got, *arguments)
 
-    def _unread(self, unused: list[int]) -> list[str]:
-        needed = set(range(len(self.parameters))) - set(unused_arguments(self.solution))
-        names = [f"`{self.parameters[i]}`" for i in sorted(needed.intersection(unused))]
-        return [f"Your function never uses {' or '.join(names)}."] if names else []
+    def unread(self, observation: Observation) -> list[str]:
+        return self._unread(observation.get("unused", []))
 
-    def _mismatch(self, expected: Any, call: Observation, arguments: Arguments) -> str:
+    def _unread(self, unused: list[int]) -> list[str]:
+        names = self._names(set(unused) - set(unused_arguments(self.solution)), "or")
+        return [f"Your function never uses {names}."] if names else []
+
+    def _mismatch(self, call: Observation, position: int, seed: int) -> str:
+        inputs = self.request(seed)
+        rights = [decode(right["value"]) for right in self.outcomes(self.solution, seed)]
         try:
-            pair = self._comparable(expected, decode(call["value"]), arguments)
+            pair = self.comparable(rights[position], decode(call["value"]), inputs[position])
         except WrongForm as error:
             return f"your result is {error}."
         difference = first_difference(*pair, self.tolerance)
         assert difference is not None
+        layout = None if self.summary else subject.layout_of(rights, inputs)
+        states = self._states_of(rights, position, inputs[position]) if layout else ()
+        where = subject.place(layout, difference.index, states) or difference.where
         got, wanted = difference.shown()
-        place = f"in your result, {difference.where}" if difference.where else "your result"
+        place = f"in your result, {where}" if where else "your result"
         about = "about " if self.summary and self.tolerance != Tolerance() else ""
-        return f"{place} is {got}, but it should be {about}{wanted}."
+        mismatch = f"{place} is {got}, but it should be {about}{wanted}."
+        return "\n".join([mismatch, *subject.impossible(layout, *pair, states)])
+
+    def _states_of(self, rights: list[Any], position: int, arguments: Arguments) -> Sequence[str]:
+        """The states' names, unless the result could be of some other model's states."""
+        size = len(self.states)
+        is_given = any(getattr(argument, "shape", ())[-1:] == (size,) for argument in arguments)
+        sized = [right.shape[-1] == size for right in rights]
+        return self.states if sized[position] and (is_given or all(sized)) else ()
 
     def _tried(self, arguments: Arguments) -> str:
         if self.describe:

@@ -5,7 +5,8 @@ This is the only part of checking that runs beside the student's code. It knows 
 An observation is one of
     {"value": ...}                        the answer itself
     {"error": {...}}                      reading the answer raised
-    {"calls": [...], "unused": [...]}     a value or an error for each call, and unread arguments
+    {"calls": [...], "unused": [...],     a value or an error for each call, and the positions of
+     "altered": [...]}                    the arguments that it never reads, and that it changes
     {"failure": "...", "timed_out": ...}  why there is nothing to report
 """
 
@@ -15,6 +16,7 @@ import inspect
 import io
 import linecache
 import sys
+import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
@@ -23,6 +25,7 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cstm_teach.checks.plain_data import MAX_TEXT, encode
 from cstm_teach.checks.time_limit import TooSlow, time_limit
@@ -36,14 +39,29 @@ def failure(reason: str, *, timed_out: bool = False) -> Observation:
     return {"failure": reason, "timed_out": timed_out}
 
 
-def observe(answer: Any, request: Request, *, seconds: float = 10) -> Observation:
-    """Report `answer` itself or, given argument tuples, its result for each. Never raises."""
+def observe(
+    answer: Any, request: Request, *, seconds: float = 10, each: float = float("inf")
+) -> Observation:
+    """Report `answer` itself or, given argument tuples, its result for each. Never raises.
+
+    It is stopped after `seconds` in all, or `each` seconds of the processor's time on one input.
+    """
+    began = time.process_time()
+    importing: Callable[[], float] = float
+
+    def is_stuck() -> bool:
+        return time.process_time() - began - importing() > each
+
     try:
-        with _undisturbed(), time_limit(seconds):
+        with undisturbed(), time_limit(seconds, is_stuck) as importing:
             if request is None or not callable(answer):
                 return outcome(lambda: answer, ())
-            calls = [_printed_or_not(answer, arguments) for arguments in request]
-            return {"calls": calls, "unused": unused_arguments(answer)}
+            calls, altered = [], set()
+            for arguments in request:
+                began, copies = time.process_time(), deepcopy(arguments)
+                calls.append(_printed_or_not(answer, copies))
+                altered.update(altered_arguments(arguments, copies))
+            return {"calls": calls, "unused": unused_arguments(answer), "altered": sorted(altered)}
     except TooSlow:
         return failure(
             "it was still running when it was stopped.\n"
@@ -54,13 +72,39 @@ def observe(answer: Any, request: Request, *, seconds: float = 10) -> Observatio
 
 def outcome(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Observation:
     """Call `function` on its own copy of the arguments, so that it cannot spoil the next call."""
+    return _call(function, deepcopy(arguments))
+
+
+def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Observation:
     try:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            return {"value": encode(function(*deepcopy(arguments)))}
+            return {"value": encode(function(*arguments))}
     except TooSlow:
         raise
     except BaseException as error:  # exit() is an accident like any other
-        return {"error": _describe(error, function)}
+        return {"error": describe_error(error, function)}
+
+
+def altered_arguments(before: tuple[Any, ...], after: tuple[Any, ...]) -> list[int]:
+    """The positions of the arguments that a call has changed in place."""
+    return [i for i, pair in enumerate(zip(before, after, strict=True)) if not _unchanged(*pair)]
+
+
+def _unchanged(old: Any, new: Any) -> bool:
+    if type(old) is not type(new):
+        return False
+    match old:
+        case np.ndarray() if old.dtype.kind != "O":
+            return old.shape == new.shape and old.tobytes() == new.tobytes()
+        case pd.Series() | pd.DataFrame():
+            return bool(old.equals(new))
+        case dict():
+            return old.keys() == new.keys() and all(_unchanged(old[k], new[k]) for k in old)
+        case list() | tuple():
+            return len(old) == len(new) and all(map(_unchanged, old, new))
+        case set() | str() | int() | float():
+            return bool(old == new or old != old)
+    return True  # a generator is meant to move on, and other objects cannot be compared
 
 
 def unused_arguments(function: Callable[..., Any]) -> list[int]:
@@ -76,7 +120,7 @@ def unused_arguments(function: Callable[..., Any]) -> list[int]:
     return [i for i, name in enumerate(code.co_varnames[: code.co_argcount]) if name not in read]
 
 
-class _Listener(io.TextIOBase):
+class Listener(io.TextIOBase):
     """Notes that something was printed, and keeps none of it."""
 
     heard = False
@@ -87,9 +131,9 @@ class _Listener(io.TextIOBase):
 
 
 def _printed_or_not(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Observation:
-    listener = _Listener()
-    with redirect_stdout(listener), redirect_stderr(_Listener()):
-        return outcome(function, arguments) | {"printed": listener.heard}
+    listener = Listener()
+    with redirect_stdout(listener), redirect_stderr(Listener()):
+        return _call(function, arguments) | {"printed": listener.heard}
 
 
 def _refuse_input(_prompt: object = "") -> str:
@@ -97,7 +141,7 @@ def _refuse_input(_prompt: object = "") -> str:
 
 
 @contextmanager
-def _undisturbed() -> Iterator[None]:
+def undisturbed() -> Iterator[None]:
     """No prompts while an answer is tried, and no pile of figures afterwards."""
     pyplot = sys.modules.get("matplotlib.pyplot")
     figures = set(pyplot.get_fignums()) if pyplot else set()
@@ -111,7 +155,7 @@ def _undisturbed() -> Iterator[None]:
                 pyplot.close(figure)
 
 
-def _describe(error: BaseException, function: Callable[..., Any]) -> dict[str, Any]:
+def describe_error(error: BaseException, function: Callable[..., Any] | None) -> dict[str, Any]:
     """The error, and the last line of the student's own code that it passed through."""
     message = "".join(traceback.format_exception_only(error)).partition(": ")[2].strip()
     described: dict[str, Any] = {"type": type(error).__name__, "message": message[:MAX_TEXT]}

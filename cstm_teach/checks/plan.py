@@ -58,6 +58,7 @@ class LessonPlan:
         absolute: float = _EXACT.absolute,
         summary: Function | None = None,
         describe: Callable[..., str] | None = None,
+        keeps_arguments: bool = False,
     ) -> Callable[[Function], FunctionExercise]:
         """Decorate a solution to make it an exercise of the same name.
 
@@ -66,9 +67,13 @@ class LessonPlan:
         summary    `summary(result, *arguments)` is compared in place of the result, for when
                    right answers can differ, as random draws do
         describe   `describe(*arguments)` puts an input into words for the feedback
+        keeps_arguments
+                   True if the statement asks for a new object, so that changing an argument in
+                   place is wrong. Otherwise that passes, with a warning.
 
         A solution that returns labels (a Series, DataFrame or dictionary) is matched by label
-        when the student's result has them too. One that returns a set is matched in any order.
+        when the student's result has them too. One that returns a set is matched in any order,
+        and nothing may be listed twice.
         """
         return lambda solution: self.add(
             FunctionExercise(
@@ -80,6 +85,7 @@ class LessonPlan:
                 tolerance=Tolerance(relative, absolute),
                 summary=summary,
                 describe=describe,
+                keeps_arguments=keeps_arguments,
             )
         )
 

@@ -28,6 +28,9 @@ class Verdict:
     mistake: str | None = None
     timed_out: bool = False
     writing: str = ""  # a written answer, which waits for a person to mark it
+    slip: str | None = None  # the kind of slip found in the code, such as "off by one"
+    line: int | None = None  # where in its cell
+    quoted: str = ""  # that line, as the student wrote it
 
     @property
     def passed(self) -> bool:

@@ -8,7 +8,6 @@ import inspect
 import json
 import re
 import zlib
-from collections.abc import Iterator
 from typing import Any
 
 from cstm_teach.checks.comparison import Tolerance
@@ -104,7 +103,9 @@ class _ReplayedFunction(FunctionExercise):
             tolerance=Tolerance(*data["tolerance"]),
             summary=None,
             describe=None,
+            keeps_arguments=data.get("keeps_arguments", False),
         )
+        self.altered_by_solution = data.get("altered", [])
         self.right_answers += others
         for name, calls, message in data["mistakes"]:
             self.mistake(name, _Results(data, calls), message)
@@ -114,9 +115,9 @@ class _ReplayedFunction(FunctionExercise):
     def request(self, seed: int) -> list[Arguments]:
         return self.examples
 
-    def _each_outcome(self, function: Function, seed: int) -> Iterator[Observation]:
+    def outcome_at(self, function: Function, seed: int, position: int) -> Observation:
         assert isinstance(function, _Results)
-        return iter(function.calls)
+        return function.calls[position]
 
     def _unread(self, unused: list[int]) -> list[str]:
         return super()._unread([i for i in unused if i not in self._not_needed])

@@ -1,5 +1,6 @@
 """The `lesson` object that a student works with in a notebook."""
 
+import re
 from collections import Counter
 from difflib import get_close_matches
 from functools import cache
@@ -9,11 +10,14 @@ from typing import Any
 from cstm_teach.checks.exercises import NOTEBOOK_SEED, Exercise
 from cstm_teach.checks.observations import observe
 from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.checks.slips import notebook
 from cstm_teach.checks.verdicts import MARKS, Verdict, show
 from cstm_teach.course.catalogue import bare_name, bundled_names, bundled_plan, own_plans
 from cstm_teach.course.own_lessons import files_of_lessons, modules_in
 from cstm_teach.course.recorded_checks import Withheld, replay
 from cstm_teach.errors import UserError
+
+SECONDS_IN_A_WHILE_LOOP = 2  # of processor time on one input, before it counts as endless
 
 _NOT_GIVEN: Any = object()
 
@@ -41,6 +45,7 @@ class Lesson:
         self._plan = plan
         self._verdicts: dict[str, Verdict] = {}
         self._hints_given: Counter[str] = Counter()
+        notebook.watch_cells(_after_missing_answer)
 
     def __repr__(self) -> str:
         return f"<Lesson {self._plan.title!r}: {len(self._plan.exercises)} exercises>"
@@ -54,8 +59,7 @@ class Lesson:
             show(f'Give the check your answer too: `lesson.check("{name}", {name})`.')
             return Checked(False)
         try:
-            observation = observe(answer, exercise.request(NOTEBOOK_SEED))
-            verdict = exercise.judge(observation, NOTEBOOK_SEED)
+            verdict = _verdict_on(exercise, answer)
         except Exception as error:
             show(f"{name}: the check itself failed, which is not your fault.", [repr(error)])
             return Checked(False)
@@ -128,11 +132,41 @@ class Lesson:
         return None
 
 
+def _verdict_on(exercise: Exercise, answer: Any) -> Verdict:
+    # If its cell failed, what the check was given is left over from an earlier try.
+    is_named = answer is notebook.variables().get(exercise.name)
+    observation = notebook.failed_cell(exercise.name) if is_named else None
+    if observation is None:
+        each = SECONDS_IN_A_WHILE_LOOP if notebook.has_while_loop(answer) else float("inf")
+        observation = observe(answer, exercise.request(NOTEBOOK_SEED), each=each)
+    else:
+        answer = None
+    verdict = exercise.judge(observation, NOTEBOOK_SEED)
+    return notebook.explain_here(exercise, verdict, observation, NOTEBOOK_SEED, answer)
+
+
+def _after_missing_answer(result: Any) -> None:
+    """If the answer's cell failed or never ran, Python raises NameError before a check starts."""
+    error = getattr(result, "error_in_exec", None)
+    if not isinstance(error, NameError) or not (name := error.name):
+        return
+    call = re.search(rf"""(\w+)\.check\(\s*["']{name}["']\s*,\s*{name}\b""", result.info.raw_cell)
+    lesson = notebook.variables().get(call[1]) if call else None
+    if not isinstance(lesson, Lesson) or name in notebook.variables():
+        return
+    if notebook.failed_cell(name):
+        lesson.check(name, None)
+    else:
+        advice = f"Run the cell that answers it, and see that it spells `{name}` in the same way."
+        show(f"{MARKS['unanswered']} {name}: nothing has that name yet.", [advice], "unanswered")
+
+
 def open_lesson(name: str, *, checks: str | None = None) -> Lesson:
     """Open a lesson by its file name without the number, such as "cohort_trace".
 
     `cstm build` fills in `checks` when it turns an instructor's own lesson into a hand-out.
     """
+    notebook.watch_cells(_after_missing_answer)
     if checks is not None:
         return _handed_out_lesson(str(checks))
     bare = bare_name(name)

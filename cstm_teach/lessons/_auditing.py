@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from cstm_teach.cases._audited_models import AuditedModel, Fault, Inputs, build_
 from cstm_teach.checks.answer_forms import WrongForm, conform
 from cstm_teach.checks.comparison import Tolerance
 from cstm_teach.checks.diagnosis import Diagnosis
+from cstm_teach.checks.exercises import Exercise
 from cstm_teach.checks.function_exercise import Arguments, FunctionExercise
 from cstm_teach.checks.observations import Observation
 from cstm_teach.checks.plain_data import decode
@@ -137,9 +139,28 @@ class AuditExercise(FunctionExercise):
         if not verdict.passed:
             return verdict
         sound = sum(trial.sound for trial in self.trials(seed))
-        return self.verdict(
-            "right", f"it passed {sound} sound models, and caught {len(self.faults)} faulty ones."
-        )
+        headline = f"it passed {sound} sound models, and caught {len(self.faults)} faulty ones."
+        return replace(verdict, headline=headline)
+
+    def _misjudged(self, calls: list[Observation], seed: int) -> list[Trial]:
+        return [
+            trial
+            for trial, call in zip(self.trials(seed), calls, strict=True)
+            if conform(True, decode(call["value"])) != trial.sound
+        ]
+
+    def evidence(self, observation: Observation, seed: int) -> list[str]:
+        calls = observation.get("calls", [])
+        for call in calls:
+            if "error" in call or _not_a_verdict(call):
+                return Exercise.evidence(self, call, seed)
+        misjudged = self._misjudged(calls, seed) if calls else []
+        missed = [f"It passed a model in which {t.words}." for t in misjudged if not t.sound]
+        accused = [f"It failed a sound model {t.words}." for t in misjudged if t.sound]
+        return [*missed[:3], *accused[:1]]
+
+    def _unread(self, unused: list[int]) -> list[str]:
+        return super()._unread([i for i in unused if i == 0])
 
     def _explain(self, calls: list[Observation], unused: list[int], seed: int) -> Verdict:
         for call in calls:
@@ -147,20 +168,15 @@ class AuditExercise(FunctionExercise):
                 error = call.get("error", {})
                 misread = error.get("type") == "KeyError" or "'dict'" in error.get("message", "")
                 return self.wrong(diagnosis, *([_RESULTS] if misread else []))
-        misjudged = [
-            trial
-            for trial, call in zip(self.trials(seed), calls, strict=True)
-            if conform(True, decode(call["value"])) != trial.sound
-        ]
-        accused = [f"It failed a sound model {t.words}." for t in misjudged if t.sound][:1]
-        missed = [f"It passed a model in which {t.words}." for t in misjudged if not t.sound]
-        notes = [*self._unread([i for i in unused if i == 0]), *accused, *missed[:3]]
+        misjudged = self._misjudged(calls, seed)
+        missed = [trial for trial in misjudged if not trial.sound]
+        notes = [*self._unread(unused), *self.evidence({"calls": calls}, seed)]
         for mistake in self.mistakes:
             if self._behaves_like(mistake.wrong, calls, seed):
                 return self.wrong(Diagnosis(mistake.name, mistake.message), *notes)
         if len(misjudged) >= len(calls) - 1:  # swapped inside a loop, so one arm's fault hides
             return self.wrong(_SWAPPED, *notes)
-        if accused:
+        if len(missed) < len(misjudged):
             alarm = Diagnosis("sound model accused", "your check raises a false alarm.")
             return self.wrong(alarm, *notes, self.false_alarm)
         slipped = f"your check misses {len(missed)} of the {len(self.faults)} faulty models."

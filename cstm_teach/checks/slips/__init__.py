@@ -1,0 +1,20 @@
+"""Find the slip in a wrong answer by reading the student's code, with nothing listed.
+
+One side runs beside that code and knows no right answer:
+
+    workbench     answers requests with plain data, using the four below
+    source        the part of a cell that makes the answer, and how to edit it
+    edits/        small changes that might mend it, each with a kind and a cost
+    reading       what the code shows without being run
+    scratch       a copy of the notebook's variables, in which edited code can do no harm
+
+The other side knows the right answer, and never runs the student's code:
+
+    target        compares what the workbench reports with what is right
+    search        decides which edits to try
+    tools         the ways of finding a fault, one function each
+    wording       what is said of each kind of slip
+    resolver      picks what the student sees
+
+`notebook` joins the two in one process. The grader joins them through its sandbox.
+"""

@@ -1,0 +1,71 @@
+"""Small changes that might mend a student's code.
+
+Each module has a list `GENERATORS` of functions that take a `Source` and yield `Edit`s. An edit's
+kind is a row of `wording`. Its cost says how unusual that slip is: about 1 for one that the code
+all but shows, 2 for an everyday one, 3 for a rarer one, and 4 or more where code must be invented.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+
+from cstm_teach.checks.slips.edits import (
+    arithmetic,
+    blocks,
+    brackets,
+    calls,
+    conditions,
+    indexing,
+    literals,
+    statements,
+    variables,
+)
+from cstm_teach.checks.slips.source import Edit, Source
+
+MAX_EDITS = 6_000
+
+_MODULES = (
+    arithmetic,
+    brackets,
+    conditions,
+    indexing,
+    variables,
+    literals,
+    calls,
+    statements,
+    blocks,
+)
+
+
+def edits_of(source: Source) -> list[Edit]:
+    """The likeliest first, and each only once."""
+    generators = [generator for module in _MODULES for generator in module.GENERATORS]
+    found = [edit for each in generators for edit in islice(each(source), 3 * MAX_EDITS)]
+    distinct: dict[object, Edit] = {}
+    for edit in sorted(found, key=lambda edit: edit.cost):
+        distinct.setdefault(edit.splices, edit)
+    edits = list(distinct.values())[:MAX_EDITS]
+    return sorted([*edits, *_repeated(source, edits)], key=lambda edit: edit.cost)[:MAX_EDITS]
+
+
+def _repeated(source: Source, edits: list[Edit]) -> Iterator[Edit]:
+    """One slip that was made in several places, as happens with copy and paste."""
+    same: dict[object, dict[object, Edit]] = defaultdict(dict)
+    for edit in edits:
+        change = tuple((source.text[s.start : s.end], s.text) for s in edit.splices)
+        same[edit.kind, change, edit.about][edit.splices] = edit
+        if edit.cost < 4:
+            same[edit.kind, change, None][edit.splices] = edit
+            same[edit.kind, change, edit.line][edit.splices] = edit
+    made = set()
+    for places in same.values():
+        if 1 < len(places) <= 12 and (key := frozenset(places)) not in made:
+            made.add(key)
+            group = sorted(places.values(), key=lambda edit: edit.line)
+            cost = max(edit.cost for edit in group) + (0.3 if _one_text(group) else 0.8)
+            splices = tuple(splice for edit in group for splice in edit.splices)
+            yield group[0]._replace(cost=cost, splices=splices)
+
+
+def _one_text(edits: list[Edit]) -> bool:
+    return len({edit.about for edit in edits}) == 1

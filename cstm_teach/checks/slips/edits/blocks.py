@@ -1,0 +1,151 @@
+"""Slips in where a line stands: its indentation, its order, and the branch that it is in."""
+
+import ast
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from cstm_teach.checks.slips.source import Edit, Source, put
+from cstm_teach.checks.slips.syntax import names_in
+
+_LOOPS = ast.For | ast.While
+_BLOCKS = _LOOPS | ast.If
+
+
+def _lines(source: Source) -> list[Any]:
+    """The statements that start a line of their own."""
+    return [
+        node
+        for node in source.all(ast.stmt)
+        if not source.lines[node.lineno - 1][: node.col_offset].strip()
+        and not source.of(node).startswith("elif")
+        and not isinstance(
+            getattr(node, "value", None) if isinstance(node, ast.Expr) else 0, ast.Constant
+        )
+    ]
+
+
+def _moved(source: Source, nodes: list[Any], place: int, like: Any, cost: float, kind: str) -> Edit:
+    """Put these statements at `place`, indented as `like` is."""
+    start, end = source.whole_lines(nodes[0])[0], source.whole_lines(nodes[-1])[1]
+    old, new = source.indent(nodes[0]), source.indent(like)
+    text = re.sub(f"^{old}(?=.)", new, source.text[start:end], flags=re.M)
+    left = f"{old}pass\n" if len(source.block(nodes[0])) == len(nodes) else ""
+    splices = (
+        put(start, end, left + text)
+        if place == end
+        else put(start, end, left) + put(place, place, text)
+    )
+    return Edit(cost, kind, nodes[0].lineno, splices, source.of(nodes[0]))
+
+
+def _last_lines(node: Any) -> Iterator[Any]:
+    """The last statement of a block, of the block that it opens, and so on."""
+    while isinstance(node, _BLOCKS):
+        node = (node.orelse or node.body)[-1]
+        yield node
+
+
+def indented_too_little(source: Source) -> Iterator[Edit]:
+    for node in _lines(source):
+        block = source.block(node)
+        i = block.index(node)
+        if not i:
+            continue
+        kind = "after the loop" if isinstance(block[i - 1], _LOOPS) else "indented"
+        for like in _last_lines(block[i - 1]):
+            for j in range(i + 1, min(i + 4, len(block) + 1)):
+                place = source.whole_lines(block[j - 1])[1]
+                cost = 1.5 + 0.2 * (j - i - 1) + isinstance(block[j - 1], ast.Return)
+                yield _moved(source, block[i:j], place, like, cost, kind)
+
+
+def indented_too_much(source: Source) -> Iterator[Edit]:
+    for node in _lines(source):
+        block, left_a_loop = source.block(node), False
+        rest = block[block.index(node) :]
+        for depth, holder in enumerate(source.ancestors(node)):
+            if not isinstance(holder, _BLOCKS):
+                break
+            left_a_loop |= isinstance(holder, _LOOPS)
+            kind = "return in loop" if isinstance(node, ast.Return) else "inside the loop"
+            kind, cost = kind if left_a_loop else "indented", 1.5 + 0.1 * depth
+            start, end = source.whole_lines(holder)
+            if len(rest) <= 3:
+                yield _moved(source, rest, end, holder, cost + 0.2 * (len(rest) - 1), kind)
+            if len(rest) > 1:
+                yield _moved(source, [node], end, holder, cost + 0.9, kind)
+            if isinstance(node, ast.Assign):
+                yield _moved(source, [node], start, holder, cost + 0.2, kind)
+
+
+def done_only_once(source: Source) -> Iterator[Edit]:
+    for node in source.all(ast.Assign):
+        changes = names_in(node, ast.Store)
+        for loop in source.all(_LOOPS):
+            uses = names_in(loop) + names_in(loop, ast.Store)
+            if loop.lineno > node.lineno and set(changes) & set(uses):
+                for i, inner in enumerate(loop.body[:4]):
+                    edit = source.insert_before(
+                        inner, source.of(node), 1.7 + 0.3 * i, "before the loop"
+                    )
+                    yield edit._replace(line=node.lineno)
+                edit = source.insert_after(loop.body[-1], source.of(node), 2.2, "before the loop")
+                yield edit._replace(line=node.lineno)
+
+
+def order_of_lines(source: Source) -> Iterator[Edit]:
+    lines = _lines(source)
+    for node in lines:
+        block = source.block(node)
+        i = block.index(node)
+        for j in range(max(0, i - 3), min(i + 4, len(block))):
+            touched = set(names_in(node) + names_in(node, ast.Store))
+            passed = block[j:i] if j < i else block[i + 1 : j + 1]
+            related = any(touched & {*names_in(n), *names_in(n, ast.Store)} for n in passed)
+            if related and j != i - 1 and block[j] in lines:
+                place = source.whole_lines(block[j])[j > i]
+                yield _moved(source, [node], place, node, 1.8 + 0.3 * abs(i - j), "order of lines")
+
+
+def new_values_for_old(source: Source) -> Iterator[Edit]:
+    for one, other in pairwise(source.all(ast.Assign)):
+        changed = source.of(one.targets[0])
+        if source.block(one) is source.block(other) and changed in source.of(other.value):
+            targets = ", ".join(source.unit(each.targets[0]) for each in (one, other))
+            values = ", ".join(source.unit(each.value) for each in (one, other))
+            splice = put(source.span(one)[0], source.span(other)[1], f"{targets} = {values}")
+            yield Edit(2.3, "new value for old", other.lineno, splice, changed)
+
+
+def branches(source: Source) -> Iterator[Edit]:
+    for node in source.all(ast.If):
+        start, about = source.span(node)[0], source.of(node.test)
+        if source.of(node).startswith("elif"):
+            yield Edit(2.0, "if or elif", node.lineno, put(start, start + 2, ""), about)
+            earlier: Any = source.parent[node]
+            bodies = [(source.span(n.test)[0], source.span(n.body[-1])[1]) for n in (earlier, node)]
+            texts = [source.text[first:last] for first, last in bodies]
+            splices = put(*bodies[0], texts[1]) + put(*bodies[1], texts[0])
+            yield Edit(2.3, "order of tests", earlier.lineno, splices, source.of(earlier.test))
+        else:
+            yield Edit(2.0, "if or elif", node.lineno, put(start, start, "el"), about)
+            yield Edit(2.4, "if for while", node.lineno, put(start, start + 2, "while"), about)
+        yield source.replace(node.test, "True", 3.0, "extra condition")
+        yield source.replace(node.test, "False", 3.1, "extra condition")
+    for node in source.all(ast.While):
+        start = source.span(node)[0]
+        yield Edit(
+            2.8, "while for if", node.lineno, put(start, start + 5, "if"), source.of(node.test)
+        )
+
+
+GENERATORS = [
+    indented_too_little,
+    indented_too_much,
+    done_only_once,
+    order_of_lines,
+    new_values_for_old,
+    branches,
+]

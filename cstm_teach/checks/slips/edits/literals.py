@@ -1,0 +1,179 @@
+"""Slips in what is typed in: numbers, text, starting values, and the items of a list."""
+
+import ast
+from collections.abc import Iterator
+from difflib import get_close_matches
+from itertools import combinations
+from typing import Any
+
+from cstm_teach.checks.slips.edits.ingredients import ingredients, results, sizes
+from cstm_teach.checks.slips.kinds import NUMBER, NUMERIC, SEQUENCE
+from cstm_teach.checks.slips.source import Edit, Source, put
+from cstm_teach.checks.slips.syntax import called, names_in
+
+_STARTS = ("0", "1", "-1", "_np.inf", "-_np.inf", "[]", "''", "()", "{}", "None", "[0]", "[1]")
+# Choices that the course's engine and numpy take as text.
+_OPTIONS = [
+    ("start", "end", "all", "half_cycle", "trapezoid", "simpson"),
+    ("cycle_start", "cycle_end"),
+    ("left", "right"),
+    ("raise", "drop"),
+    ("", " ", ","),
+]
+
+
+def _constants(source: Source, *types: type) -> list[Any]:
+    return [node for node in source.all(ast.Constant) if type(node.value) in types]
+
+
+def numbers(source: Source) -> Iterator[Edit]:
+    typed = _constants(source, int, float)
+    nearby = [node.value for node in typed]
+    known = [value for value in source.known.values() if type(value) in (int, float)][-25:]
+    for node in typed:
+        old, is_position = node.value, source.is_position(node)
+        if getattr(source.parent[node], "arg", "") == "axis":
+            continue
+        for text, rarity in ingredients(source, node, NUMERIC):
+            cost = 2.6 + rarity / 2 + 0.8 * (old in (0, 1)) + 0.7 * (not text.isidentifier())
+            if not is_position or source.kinds.was(text, "int"):
+                kind = "number" if source.function(node) is source.tree else "typed-in number"
+                yield source.replace(node, text, cost, kind)
+        for text, rarity in sizes(source, node) if old not in (0, 1) or is_position else []:
+            yield source.replace(node, text, 2.3 + rarity, "typed-in number")
+        if is_position:
+            continue
+        others = {old + 1: 2.3, old - 1: 2.3} if old == int(old) else {1 - old: 2.6}
+        others = dict.fromkeys(known, 3.9) | dict.fromkeys(nearby, 3.0) | others
+        others |= {old / 100: 2.6, old * 100: 3.2, old * 10: 3.0, old / 10: 3.0}
+        others |= {0: 2.6, 1: 2.6, 2: 3.2, 0.5: 3.3, 12: 3.6}
+        if 0 < old < 0.1:
+            others |= {1e-9: 2.7, 1e-6: 2.8}  # a tolerance
+        if old > 4:
+            others |= {old * 20: 3.4}  # a number of tries
+        for new, cost in others.items():
+            if new != old:
+                yield source.replace(node, f"({new!r})", cost, "number")
+        if isinstance(old, float) and old == int(old):
+            yield source.replace(node, str(int(old)), 2.5, "type")
+
+
+def texts(source: Source) -> Iterator[Edit]:
+    typed = _constants(source, str)
+    nearby = list(dict.fromkeys([node.value for node in typed] + source.labels))
+    for node in typed:
+        old, parent = node.value, source.parent[node]
+        keys = source.kinds.labels(parent.value) if isinstance(parent, ast.Subscript) else []
+        others = dict.fromkeys([] if keys else nearby[:30], 2.8) | dict.fromkeys(keys, 2.4)
+        others |= dict.fromkeys(get_close_matches(old, keys or nearby, 4), 2.0)
+        others |= {each: 2.0 for family in _OPTIONS if old in family for each in family}
+        others |= dict.fromkeys([old.lower(), old.capitalize(), old.upper(), f"{old} "], 2.9)
+        for new, cost in others.items():
+            if new != old:
+                yield source.replace(node, repr(new), cost, "label")
+        for name in source.variables(node):
+            if name == old or source.kinds.was(name, "text"):
+                yield source.replace(node, name, 1.2 if name == old else 2.1, "typed-in text")
+        if old.replace(".", "", 1).isdigit() or old in ("True", "False", "None"):
+            yield source.replace(node, old, 1.3, "type")
+
+
+def starting_values(source: Source) -> Iterator[Edit]:
+    loops = source.all(ast.For | ast.While)
+    for node in source.all(ast.Assign):
+        name, value = getattr(node.targets[0], "id", None), node.value
+        later = [loop for loop in loops if loop.lineno > node.lineno]
+        if not any(name in names_in(loop, ast.Store) + names_in(loop) for loop in later):
+            continue
+        is_typed = isinstance(value, ast.Constant | ast.UnaryOp | ast.List | ast.Tuple | ast.Dict)
+        if not is_typed and not any(name in names_in(loop, ast.Store) for loop in later):
+            continue
+        starts = dict.fromkeys(_STARTS, 1.8)
+        for other in source.variables(node):
+            starts |= {other: 2.1, f"[{other}]": 2.0}
+            if source.kinds.was(other, SEQUENCE):
+                starts |= {f"{other}[0]": 1.9, f"[{other}[0]]": 2.3, f"len({other})": 2.4}
+        for text, cost in starts.items():
+            if text != source.of(value):
+                yield source.replace(value, text, cost + 0.9 * (not is_typed), "starting value")
+
+
+def returned_values(source: Source) -> Iterator[Edit]:
+    """What is handed back in a special case, such as where a recursion ends."""
+    for node in source.all(ast.Return):
+        is_special = source.parent[node] is not source.function(node) or node.value is None
+        if is_special or isinstance(node.value, ast.Constant | ast.UnaryOp):
+            start, end = source.span(node)
+            for text, rarity in results(source, node):
+                cost = (3.4 if names_in(node) else 2.2) + rarity
+                splice = put(start, end, f"return {text}")
+                yield Edit(cost, "returned", node.lineno, splice, source.of(node))
+
+
+def items(source: Source) -> Iterator[Edit]:
+    for node in source.all(ast.List | ast.Tuple | ast.Set | ast.Dict):
+        if getattr(source.parent[node], "slice", None) is node:
+            continue
+        is_dict = isinstance(node, ast.Dict)
+        parts, keys = (node.values, node.keys) if is_dict else (node.elts, node.elts)
+        if None in keys or len(parts) > 12:
+            continue
+        for one, other in combinations(parts, 2):
+            yield source.swap(one, other, 1.9 + 0.05 * len(parts), "order")
+        spans = [
+            (source.outer_span(k)[0], source.outer_span(v)[1])
+            for k, v in zip(keys, parts, strict=True)
+        ]
+        for i, (start, end) in enumerate(spans if len(spans) > 1 else []):
+            cut = (
+                put(start, spans[i + 1][0], "")
+                if i + 1 < len(spans)
+                else put(spans[i - 1][1], end, "")
+            )
+            yield Edit(2.6, "extra item", keys[i].lineno, cut, source.text[start:end])
+        if len(parts) == 1 and not is_dict:
+            yield source.replace(node, source.unit(parts[0]), 2.2, "extra list")
+        if isinstance(node, ast.Tuple | ast.Set):
+            yield source.wrap(node, "list($)", 2.6, "type")
+        if not parts or isinstance(getattr(node, "ctx", None), ast.Store):
+            continue
+        for text, cost in _new_items(source, node, keys):
+            places = [(spans[-1][1], f", {text}")]
+            places += [] if is_dict else [(start, f"{text}, ") for start, _ in spans[:4]]
+            for place, new in places:
+                yield Edit(
+                    cost, "missing item", node.lineno, put(place, place, new), source.of(node)
+                )
+
+
+def _new_items(source: Source, node: Any, keys: list[Any]) -> Iterator[tuple[str, float]]:
+    labels = [each.value for each in _constants(source, str)] + source.labels
+    labels = [x for x in dict.fromkeys(labels) if x not in [getattr(k, "value", 0) for k in keys]]
+    values = [(text, 3.9 + rarity) for text, rarity in ingredients(source, node)]
+    if isinstance(node, ast.Dict):
+        values = [("0", 3.2), ("1", 3.3), *(each for each in values if each[1] < 3.5)]
+        values += [(source.of(node.values[-1]), 3.4)]
+        yield from ((f"{label!r}: {text}", cost) for label in labels[:24] for text, cost in values)
+    elif source.kinds.was(keys[0], "text"):
+        yield from ((repr(label), 3.0) for label in labels[:24])
+    else:
+        yield from [("0", 3.0), ("1", 3.3), *values[:12]]
+        if size := len(getattr(keys[0], "elts", [])):
+            yield f"[0] * {size - 1} + [1]", 3.0
+            yield f"[0] * {size}", 3.0
+
+
+def whole_numbers(source: Source) -> Iterator[Edit]:
+    for node in source.all(ast.Assign):
+        if source.kinds.was(node.value, "whole") and called(node.value) != "arange":
+            yield source.wrap(node.value, "$.astype(float)", 1.4, "whole numbers")
+    for node in source.all(ast.List):
+        if node.elts and all(source.kinds.was(item, NUMBER) for item in node.elts):
+            for item in node.elts[1:] if len(node.elts) < 6 else []:
+                before = node.elts[node.elts.index(item) - 1]
+                gap = source.span(before)[1], source.span(item)[0]
+                if source.text[gap[0] : gap[1]] == ",":
+                    yield Edit(2.4, "comma in a number", item.lineno, put(*gap, "."), "")
+
+
+GENERATORS = [numbers, texts, starting_values, returned_values, items, whole_numbers]

@@ -1,0 +1,221 @@
+"""Slips in what a line does with its result, and lines that are missing or not wanted."""
+
+import ast
+from collections.abc import Iterator
+from typing import Any
+
+from cstm_teach.checks.slips.edits.ingredients import results
+from cstm_teach.checks.slips.kinds import ARRAY, COLLECTION, MANY, NUMBER, SEQUENCE
+from cstm_teach.checks.slips.source import Edit, Source, put
+from cstm_teach.checks.slips.syntax import IN_PLACE, called, names_in, parameters
+
+_MUTABLE = ARRAY | {"list", "dict", "set"}
+
+
+def assignments(source: Source) -> Iterator[Edit]:
+    for node in source.all(ast.Assign | ast.AugAssign):
+        target = node.targets[-1] if isinstance(node, ast.Assign) else node.target
+        name, value = source.of(target), node.value
+        sign = source.outer_span(target)[1], source.outer_span(value)[0]
+        if isinstance(node, ast.AugAssign):
+            yield Edit(1.9, "accumulates", node.lineno, put(*sign, " = "), name)
+            operator = source.text[sign[0] : sign[1]].strip()[:-1]
+            anew = f"{name} = {name} {operator} {source.unit(value)}"
+            if source.kinds.was(target, _MUTABLE):
+                yield source.replace(node, anew, 1.7, "in place", target)
+                yield source.replace(
+                    node, f"{name}.append({source.of(value)})", 1.8, "item for list", value
+                )
+            if source.kinds.was(target, SEQUENCE - ARRAY):
+                yield source.replace(node, f"{name} = {source.unit(value)} + {name}", 2.6, "order")
+            if isinstance(target, ast.Subscript):
+                first = f"{source.unit(target.value)}.get({source.of(target.slice)}, 0)"
+                text = f"{name} = {first} {operator} {source.unit(value)}"
+                yield source.replace(node, text, 2.2, "missing key", target)
+            continue
+        if isinstance(target, ast.Subscript) or name in source.variables(node):
+            cost = 1.5 if source.holder(node, ast.For | ast.While) else 2.3
+            for operator, extra in (("+", 0), ("*", 0.3), ("-", 0.6), ("and", 0.4), ("or", 0.4)):
+                text = f"{name} = {name} {operator} {source.unit(value)}"
+                yield source.replace(node, text, cost + extra, "overwrites", target)
+            yield source.replace(
+                node, f"{name}.append({source.unit(value)})", cost + 0.4, "overwrites", target
+            )
+        if isinstance(target, ast.Subscript) and source.kinds.was(target.value, "list"):
+            text = f"{source.unit(target.value)}.append({source.unit(value)})"
+            yield source.replace(node, text, 2.0, "list does not grow", target.value)
+        if called(value) in IN_PLACE and source.is_method(value):
+            text = f"{source.of(value)}; {name} = {source.of(value.func.value)}"
+            yield source.replace(node, text, 1.1, "gives None", value.func)
+        if isinstance(target, ast.Subscript) or isinstance(value, ast.Name):
+            turned = f"{source.of(value)} = {name}"
+            yield source.replace(node, turned, 3.0, "order")
+
+
+def copies(source: Source) -> Iterator[Edit]:
+    for node in source.values():
+        parent = source.parent[node]
+        is_stored = isinstance(parent, ast.Assign | ast.List) or called(parent) == "append"
+        is_old = isinstance(node, ast.Name | ast.Subscript | ast.Attribute)
+        if is_stored and is_old and source.kinds.was(node, _MUTABLE):
+            yield source.wrap(node, "_copy($)", 1.3, "no copy")
+        is_repeat = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)
+        if is_repeat and source.kinds.was(node, "nested"):
+            yield source.wrap(node, "[_copy(_row) for _row in $]", 1.3, "no copy")
+
+
+def unused_results(source: Source) -> Iterator[Edit]:
+    for node in source.all(ast.Expr):
+        value, text = node.value, source.of(node)
+        if isinstance(value, ast.Constant):
+            continue
+        if called(value) == "print":
+            for shown in value.args:
+                yield source.replace(node, f"return {source.of(shown)}", 1.2, "print for return")
+            continue
+        if text[0] in "+-":
+            yield from _continued(source, node)
+            continue
+        if isinstance(value, ast.Compare) and isinstance(value.ops[0], ast.Eq):
+            text = f"{source.of(value.left)} = {source.of(value.comparators[0])}"
+            yield source.replace(node, text, 0.9, "== for =")
+        elif called(value) not in IN_PLACE:
+            yield source.replace(node, f"return {text}", 1.3, "not returned")
+            for name in dict.fromkeys(names_in(value) + source.variables(node)):
+                cost = 1.2 if name in names_in(value) else 2.0
+                yield source.replace(node, f"{name} = {text}", cost, "not kept")
+                yield source.replace(node, f"{name} += {text}", cost + 0.7, "not kept")
+    for node in source.all(ast.Return):
+        if called(node.value) in IN_PLACE and source.is_method(node.value):
+            text = f"{source.of(node.value)}; return {source.of(node.value.func.value)}"
+            yield source.replace(node, text, 1.1, "gives None", node.value.func)
+        if called(node.value) == "print" and node.value.args:
+            yield source.replace(
+                node.value, source.of(node.value.args[-1]), 1.1, "print for return"
+            )
+
+
+def _continued(source: Source, node: Any) -> Iterator[Edit]:
+    block = source.block(node)
+    first = last = block.index(node)
+    while last + 1 < len(block) and source.of(block[last + 1])[0] in "+-":
+        last += 1
+    if first and source.of(block[first - 1])[0] not in "+-":
+        gaps = [
+            (source.span(block[i - 1])[1], source.span(block[i])[0]) for i in range(first, last + 1)
+        ]
+        splices = tuple(splice for gap in gaps for splice in put(*gap, " \\\n"))
+        yield Edit(0.7, "continuation", node.lineno, splices, source.of(node)[0])
+
+
+def extra_lines(source: Source) -> Iterator[Edit]:
+    for node in source.all(ast.stmt):
+        if isinstance(node, ast.Break | ast.Continue | ast.Pass):
+            for word in {"break", "continue", "pass"} - {source.of(node)}:
+                yield source.replace(node, word, 1.9 + len(word) / 100, "leaves the loop")
+        elif isinstance(node, ast.Return) and source.holder(node, ast.For | ast.While):
+            yield source.replace(node, "pass", 2.1, "return in loop")
+        elif isinstance(
+            node, ast.Assign | ast.AugAssign | ast.Expr | ast.If | ast.Delete | ast.Return
+        ) and (
+            not isinstance(getattr(node, "value", 0), ast.Constant)
+            or not isinstance(node, ast.Expr)
+        ):
+            yield source.replace(node, "pass", 2.7, "extra line")
+
+
+def missing_returns(source: Source) -> Iterator[Edit]:
+    for function in source.all(ast.FunctionDef):
+        last = function.body[-1]
+        if not isinstance(last, ast.Return):
+            for text, rarity in results(source, last):
+                edit = source.insert_after(last, f"return {text}", 1.9 + rarity, "no return")
+                yield edit._replace(line=last.end_lineno)
+        first = next((each for each in function.body if not _is_docstring(each)), last)
+        for name in parameters(function):
+            tests = [f"len({name}) == 0", f"len({name}) == 1"] * source.kinds.was(name, COLLECTION)
+            tests += [f"{name} <= 0", f"{name} == 1"] * source.kinds.was(name, "int")
+            for i, test in enumerate(tests):
+                kind = "empty case" if "len" in test and not i else "special case"
+                for text, rarity in results(source, first):
+                    line = f"if {test}: return {text}"
+                    edit = source.insert_before(first, line, 2.9 + 0.7 * i + rarity, kind)
+                    yield edit._replace(line=_first_use(source, function, name), about=name)
+
+
+def _is_docstring(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _first_use(source: Source, function: Any, name: str) -> int:
+    uses = [
+        n.lineno for n in source.all(ast.Name) if n.id == name and function in source.ancestors(n)
+    ]
+    return int(min(uses, default=function.lineno))
+
+
+def missing_lines(source: Source) -> Iterator[Edit]:
+    kinds = source.kinds
+    for loop in source.all(ast.While):
+        for name in names_in(loop.test):
+            for step in ("+=", "-=") * kinds.was(name, NUMBER):
+                edit = source.insert_after(loop.body[-1], f"{name} {step} 1", 2.3, "never changes")
+                yield edit._replace(line=loop.lineno, about=name)
+    for loop in source.all(ast.For | ast.While):
+        names = source.variables(loop.body[-1])
+        changed = names_in(loop, ast.Store)
+        for name in names:
+            if name in changed or name not in names_in(loop):
+                continue
+            for new in (each for each in changed if kinds.alike(name, each)):
+                edit = source.insert_after(loop.body[-1], f"{name} = {new}", 3.2, "not updated")
+                yield edit._replace(line=loop.lineno, about=name)
+                for branch in (each for each in loop.body if isinstance(each, ast.If)):
+                    edit = source.insert_after(
+                        branch.body[-1], f"{name} = {new}", 3.0, "not updated"
+                    )
+                    yield edit._replace(line=branch.lineno, about=name)
+        for name in (each for each in names if kinds.was(each, "list")):
+            for item in (each for each in names if each != name):
+                yield source.insert_after(
+                    loop, f"{name}.append({item})", 3.9, "missing last"
+                )._replace(about=name)
+        for name in changed:
+            if (
+                name not in source.variables(loop.iter if isinstance(loop, ast.For) else loop.test)
+                or source.bound(source.function(loop)).get(name, 0) > loop.lineno
+            ):
+                for start in ("0", "1", "[]"):
+                    edit = source.insert_before(loop, f"{name} = {start}", 3.0, "no start")
+                    yield edit._replace(
+                        about=name,
+                        line=source.bound(source.function(loop)).get(name) or loop.lineno,
+                    )
+    for branch in source.all(ast.If):
+        if source.holder(branch, ast.For | ast.While) and not isinstance(
+            branch.body[-1], ast.Return | ast.Break
+        ):
+            yield source.insert_after(branch.body[-1], "break", 2.2, "carries on")
+    for node in source.all(ast.Assign):
+        name = getattr(node.targets[0], "id", "")
+        if called(node.value) in ("zeros", "ones", "empty", "zeros_like", "eye"):
+            fills = [
+                (f"[0] = {each}", 2.9)
+                for each in source.variables(node)
+                if kinds.was(each, MANY | NUMBER)
+            ]
+            fills += [(f"[{place}] = 1", 2.9) for place in ("-1, -1", "0", "0, 0")]
+            for fill, cost in fills:
+                yield source.insert_after(node, name + fill, cost, "never filled")._replace(
+                    about=name
+                )
+        elif kinds.was(node.value, "dict"):
+            for label in kinds.labels(node.value):
+                for number in "01":
+                    edit = source.insert_after(
+                        node, f"{name}[{label!r}] = {number}", 3.8, "never set"
+                    )
+                    yield edit._replace(about=name)
+
+
+GENERATORS = [assignments, copies, unused_results, extra_lines, missing_returns, missing_lines]

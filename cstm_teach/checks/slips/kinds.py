@@ -1,0 +1,89 @@
+"""What kind of value each expression held when the code ran, so that edits can fit it."""
+
+import ast
+from collections import defaultdict
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+NUMBER = frozenset({"int", "float"})
+ARRAY = frozenset({"vector", "grid"})
+NUMERIC = NUMBER | ARRAY
+LIST = frozenset({"list", "tuple"})
+MANY = ARRAY | LIST
+SEQUENCE = MANY | {"text"}
+COLLECTION = SEQUENCE | {"dict", "set"}
+
+_TYPES: list[tuple[Any, str]] = [
+    (bool | np.bool_, "bool"),
+    (int | np.integer, "int"),
+    (Real, "float"),
+    (str, "text"),
+    (list | range, "list"),
+    (tuple, "tuple"),
+    (Mapping, "dict"),
+    (set | frozenset, "set"),
+    (type(None), "none"),
+]
+_LOOKS = 12  # at one expression, on one input
+
+
+def kinds_of(value: Any) -> set[str]:
+    if isinstance(value, np.ndarray | pd.Series | pd.DataFrame | pd.Index):
+        found = {("float", "vector", "grid")[min(value.ndim, 2)]}
+        if not isinstance(value, np.ndarray):
+            return found | {"labelled"}
+        return found | {"b": {"mask"}, "i": {"whole"}}.get(value.dtype.kind, set())
+    other = "function" if callable(value) else "other"
+    kind = next((kind for types, kind in _TYPES if isinstance(value, types)), other)
+    is_nested = kind in LIST and len(value) and isinstance(value[0], list | tuple | np.ndarray)
+    return {kind, "nested"} if is_nested else {kind}
+
+
+def labels_of(value: Any) -> list[str]:
+    if not isinstance(value, Mapping | pd.DataFrame | pd.Series):
+        return []
+    return [label for label in list(value.keys())[:30] if isinstance(label, str)]
+
+
+class Kinds:
+    """By expression, or by name for a variable. Empty for what was never reached."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[Any, set[str]] = defaultdict(set)
+        self._labels: dict[Any, dict[str, None]] = defaultdict(dict)
+        self.looks: dict[Any, int] = defaultdict(int)
+
+    def note(self, what: ast.AST | str, value: Any) -> Any:
+        self.looks[what] += 1
+        if self.looks[what] <= _LOOKS:
+            self._kinds[_key(what)] |= kinds_of(value)
+            self._labels[_key(what)] |= dict.fromkeys(labels_of(value))
+        return value
+
+    def of(self, what: ast.AST | str) -> set[str]:
+        if isinstance(what, ast.Constant):
+            return kinds_of(what.value)
+        return self._kinds[_key(what)]
+
+    def labels(self, what: ast.AST | str) -> list[str]:
+        return list(self._labels[_key(what)])
+
+    def was(self, what: ast.AST | str, kinds: Any) -> bool:
+        return not self.of(what).isdisjoint([kinds] if isinstance(kinds, str) else kinds)
+
+    def may_be(self, what: ast.AST | str, kinds: Any) -> bool:
+        return not self.of(what) or self.was(what, kinds)
+
+    def alike(self, one: ast.AST | str, other: ast.AST | str) -> bool:
+        kinds = self.of(one) - {"labelled", "whole", "nested"}
+        for family in (NUMBER, LIST | {"vector"}):
+            kinds = kinds | family if kinds & family else kinds
+        return not kinds or self.may_be(other, kinds)
+
+
+def _key(what: ast.AST | str) -> Any:
+    return what.id if isinstance(what, ast.Name) else what

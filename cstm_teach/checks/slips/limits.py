@@ -1,0 +1,143 @@
+"""Stop edited code that would run for ever or fill the memory, on any operating system.
+
+A timer cannot interrupt one huge power or product, so those are refused before they start. The
+guards are written into the code as text, which is several times faster than rewriting its tree.
+"""
+
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, wraps
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+MAX_ITEMS = 1_000_000
+MAX_BITS = 20_000
+
+_SEQUENCES = (list, tuple, str)
+_STARS = re.compile(
+    r"""(?s:'''.*?'''|\"\"\".*?\"\"\")|'[^'\n]*'|"[^"\n]*"|#.*|(?:lambda|import|return) *\*+"""
+    r"""|(?<=[\w)\]'"]) *(\*\*?)(?![=*])"""
+)
+_WHILE = re.compile(r"^([ \t]*while)\b(?!.*:=)", re.M)
+_FOR = re.compile(r"^([ \t]*for .+? in )([^#\n]+):[ \t]*(#.*)?$", re.M)
+
+
+class Endless(BaseException):
+    """Not an `Exception`, so that a student's `except Exception` does not swallow it."""
+
+
+def guarded(text: str) -> str:
+    """`a * b` becomes `a * _guard * b`, a power likewise, and loops count their turns."""
+    if "*" in text:
+        text = _STARS.sub(lambda m: f"{m[1]} _guard {m[1]}" if m[1] else m[0], text)
+    if "while" in text:
+        text = _WHILE.sub(r"\1 _turn() and ", text)
+    return _FOR.sub(r"\1_each((\2)):", text) if "for " in text else text
+
+
+class _Operand:
+    __array_ufunc__, __pandas_priority__ = None, 10_000  # arrays and tables leave it to us
+
+    def __init__(self, value: Any = None) -> None:
+        self.value = value
+
+
+class _Guard(_Operand):
+    def __rmul__(self, left: Any) -> Any:
+        is_risky = type(left) in _SEQUENCES or (type(left) is int and left > 1000)
+        return _Factor(left) if is_risky else left
+
+    def __pow__(self, exponent: Any) -> Any:
+        return _Exponent(exponent) if type(exponent) is int else exponent
+
+
+class _Factor(_Operand):
+    def __mul__(self, right: Any) -> Any:
+        for items, times in ((self.value, right), (right, self.value)):
+            if type(items) in _SEQUENCES and isinstance(times, int | np.integer):
+                _refuse_if(len(items) * int(times) > MAX_ITEMS)
+        return self.value * right
+
+
+class _Exponent(_Operand):
+    def __rpow__(self, base: Any) -> Any:
+        _refuse_if(type(base) is int and (base.bit_length() - 1) * self.value > MAX_BITS)
+        return base**self.value
+
+
+def _refuse_if(too_large: bool) -> None:
+    if too_large:
+        raise MemoryError
+
+
+class Turns:
+    """Counts the turns of loops, and the calls of recursive functions, up to a limit."""
+
+    def __init__(self) -> None:
+        self.taken = self.limit = 0
+        self.names = {
+            "_guard": _Guard(),
+            "_turn": self._turn,
+            "_each": self._each,
+            "range": self._range,
+        }
+
+    def _turn(self, count: int = 1, depth: int = 1) -> bool:
+        self.taken += count
+        if self.taken > self.limit:
+            raise Endless
+        if self.taken % 5 == 0:  # something that doubles on each turn must be caught early
+            for value in sys._getframe(depth).f_locals.values():
+                if type(value) in _SEQUENCES:
+                    _refuse_if(len(value) > MAX_ITEMS // 10)
+                elif type(value) is int:
+                    _refuse_if(value.bit_length() > MAX_BITS)
+                elif type(value) is np.ndarray:
+                    _refuse_if(value.size > MAX_ITEMS)
+        return True
+
+    def _each(self, items: Iterable[Any]) -> Iterator[Any]:
+        for item in items:
+            self._turn(1, 2)
+            yield item
+
+    def _range(self, *ends: int) -> range:
+        numbers = range(*ends)
+        self._turn(len(numbers) // 50)  # a long one is often left early
+        return numbers
+
+    def counted(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        return wraps(function)(lambda *a, **named: self._turn(3) and function(*a, **named))
+
+
+def _bounded(make: Callable[..., Any], size: Callable[..., float]) -> Callable[..., Any]:
+    def checked(*arguments: Any, **named: Any) -> Any:
+        try:
+            too_large = size(*arguments) > MAX_ITEMS
+        except Exception:  # numpy will say what is wrong with them
+            too_large = False
+        _refuse_if(too_large)
+        return make(*arguments, **named)
+
+    return checked
+
+
+@cache
+def careful_numpy() -> ModuleType:
+    careful = ModuleType("numpy")
+    vars(careful).update(vars(np))
+    for name in ("zeros", "ones", "empty", "full"):
+        size = lambda shape, *_: math.prod(shape) if np.ndim(shape) else shape  # noqa: E731
+        setattr(careful, name, _bounded(getattr(np, name), size))
+    vars(careful).update(
+        arange=_bounded(np.arange, lambda a, b=0, step=1: abs((a - b) / step)),
+        eye=_bounded(np.eye, lambda n, *_: n * n),
+        diag=_bounded(np.diag, lambda v, *_: len(v) ** 2),
+        outer=_bounded(np.outer, lambda a, b: np.size(a) * np.size(b)),
+        linspace=_bounded(np.linspace, lambda _a, _b, n=50: n),
+    )
+    return careful

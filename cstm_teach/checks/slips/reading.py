@@ -1,0 +1,69 @@
+"""What a student's code shows without being run. Each is a fact, though not always the slip."""
+
+import ast
+from collections.abc import Iterator
+
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import IN_PLACE, called, names_in, parameters, root_name
+
+Sign = tuple[str, int, str]  # a kind of slip, its line, and the code to quote
+
+
+def signs_in(source: Source) -> list[Sign]:
+    readers = (_continuations, _outside, _dropped, _unused, _in_place, _no_return)
+    return [sign for reader in readers for sign in reader(source)]
+
+
+def _continuations(source: Source) -> Iterator[Sign]:
+    for node in source.all(ast.Expr):
+        if source.of(node)[0] in "+-":
+            yield "continuation", node.lineno, source.of(node)[0]
+
+
+def _outside(source: Source) -> Iterator[Sign]:
+    for node in source.all(ast.Name):
+        if source.is_outside(node):
+            yield "notebook variable", node.lineno, node.id
+
+
+def _dropped(source: Source) -> Iterator[Sign]:
+    for node in source.all(ast.Expr):
+        if isinstance(node.value, ast.BinOp | ast.Compare) and source.of(node)[0] not in "+-":
+            yield "not kept", node.lineno, ""
+
+
+def _unused(source: Source) -> Iterator[Sign]:
+    for node in source.all(ast.Assign):
+        name = getattr(node.targets[0], "id", None)
+        if name in source.unused:
+            yield "never used", node.lineno, name
+
+
+def _in_place(source: Source) -> Iterator[Sign]:
+    for function in source.all(ast.FunctionDef):
+        shared = set(parameters(function))
+        for node in (n for n in source.all(ast.stmt) if function in source.ancestors(n)):
+            targets = getattr(node, "targets", [getattr(node, "target", None)])
+            if isinstance(node, ast.Assign) and isinstance(targets[0], ast.Name):
+                is_alias = getattr(node.value, "id", None) in shared
+                (shared.add if is_alias else shared.discard)(targets[0].id)
+                continue
+            if isinstance(node, ast.Expr) and called(node.value) in (*IN_PLACE, "pop"):
+                targets = [node.value]
+            elif not isinstance(node, ast.Assign | ast.AugAssign | ast.Delete):
+                continue
+            if (name := root_name(targets[0])) in shared:
+                yield "in place", node.lineno, name or ""
+
+
+def _no_return(source: Source) -> Iterator[Sign]:
+    for function in source.all(ast.FunctionDef):
+        returns = [node for node in ast.walk(function) if isinstance(node, ast.Return | ast.Yield)]
+        if function.name == source.name and not returns:
+            yield "no return", function.body[-1].end_lineno, ""
+
+
+def recursive_functions(source: Source) -> list[str]:
+    """The functions that call themselves."""
+    tops = [node for node in source.tree.body if isinstance(node, ast.FunctionDef)]
+    return [function.name for function in tops if function.name in names_in(function)]

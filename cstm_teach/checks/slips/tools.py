@@ -1,0 +1,159 @@
+"""The ways of finding a fault in code. Each takes a `Case`, and gives a `Finding` or None.
+
+To add one, write a function here and give it a place in `TOOLS`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cstm_teach.checks.comparison import Tolerance
+from cstm_teach.checks.exercises import ValueExercise
+from cstm_teach.checks.observations import Observation
+from cstm_teach.checks.slips.search import Edits, Mend, Search
+
+_LIKELY = 2.7  # the dearest edit to believe when a mend could easily be chance
+
+
+class Finding(NamedTuple):
+    """`about` is a piece of the student's code. `more` says that another slip remains."""
+
+    kind: str
+    line: int
+    about: str = ""
+    more: bool = False
+    rival_line: int | None = None
+
+
+@dataclass
+class Case:
+    """A wrong answer: what it did, what its code shows, and the search over its edits."""
+
+    observation: Observation
+    code: dict[str, Any]
+    search: Search
+
+    @cached_property
+    def failing(self) -> list[int]:
+        """The inputs on which it went wrong, or all if it could not be tried."""
+        target = self.search.target
+        calls = self.observation.get("calls", [self.observation])
+        if len(calls) != target.checked:
+            return list(range(target.checked))
+        watched = getattr(target.exercise, "keeps_arguments", False)
+        altered = {"altered": watched and self.observation.get("altered")}
+        return [
+            i
+            for i, call in enumerate(calls)
+            if "value" not in call or not target.read(call | altered, i).right
+        ]
+
+    @cached_property
+    def can_search(self) -> bool:
+        """Only if the code, run again, does what it was seen to do."""
+        search, target = self.search, self.search.target
+        if self.code.get("typed") or not self.failing or not search.begin(self.failing):
+            return False
+        search.max_cost = _dearest_believable(search)
+        calls = self.observation.get("calls", [self.observation])
+        if len(calls) != target.checked or "value" not in calls[search.probe]:
+            return True
+        seen, again = target.read(calls[search.probe], search.probe), search.readings[()]
+        if seen.numbers is None or again.numbers is None:
+            return again.error_line is None
+        is_random = getattr(target.exercise, "summary", None) is not None
+        return is_random or bool(target.close(again.numbers, seen.numbers).all())
+
+    def signs(self, *kinds: str) -> list[Finding]:
+        found = [Finding(str(k), int(line), str(about)) for k, line, about in self.code["signs"]]
+        return [sign for sign in found if sign.kind in kinds]
+
+    def finding(self, edit: int, more: bool = False) -> Finding:
+        reply = self.search.ask("describe", edit=edit)
+        return Finding(str(reply["kind"]), int(reply["line"]), str(reply["about"]), more)
+
+
+def _dearest_believable(search: Search) -> float:
+    """Among thousands of edits, some give a round number, or a few right letters, by chance."""
+    target = search.target
+    if not isinstance(target.exercise, ValueExercise):
+        target.add_fresh_inputs() if target.is_coarse else None
+        return 4.0 if target.is_coarse and len(target.inputs) < 12 else 99
+    numbers = set(np.abs(target.numbers(0)).tolist())
+    digits = sum(len(f"{x:.9e}".split("e")[0].replace(".", "").rstrip("0")) for x in numbers)
+    if target.exercise.tolerance.relative > 1e-4 or target.exercise.tolerance.absolute > 1e-4:
+        digits = min(digits, 3)
+    return _LIKELY if digits < 2 else 4.6 if digits < 5 else 99
+
+
+def _mended(case: Case, mend: Mend | None) -> Finding | None:
+    if mend is None:
+        return None
+    first = min(mend.edits, key=lambda edit: case.search.cost((edit,)))
+    lines = {case.search.line(edit) for edit in mend.edits}
+    rival = None if mend.rival is None else case.search.line(mend.rival)
+    return case.finding(first, len(lines) > 1)._replace(rival_line=rival)
+
+
+def quick_edit(case: Case) -> Finding | None:
+    """For when a listed mistake has been recognised, and only its line is wanted."""
+    return _mended(case, case.search.one_edit(until=0.15)) if case.can_search else None
+
+
+def likely_edit(case: Case) -> Finding | None:
+    return _mended(case, case.search.one_edit(until=0.45)) if case.can_search else None
+
+
+def two_edits(case: Case) -> Finding | None:
+    if not case.can_search or case.search.max_cost < 4.5:
+        return None
+    mend = case.search.two_edits(until=0.8)
+    if mend and case.search.cost(mend.edits) > min(10, case.search.max_cost + 0.5):
+        return None
+    return _mended(case, mend)
+
+
+def unlikely_edit(case: Case) -> Finding | None:
+    return _mended(case, case.search.one_edit(until=1)) if case.can_search else None
+
+
+def _one_of_several(case: Case, edits: Edits | None) -> Finding | None:
+    return case.finding(edits[0], more=True) if edits else None
+
+
+def edit_to_listed_mistake(case: Case) -> Finding | None:
+    searchable = case.can_search and case.search.max_cost > _LIKELY
+    return _one_of_several(case, case.search.leads_to_mistake()) if searchable else None
+
+
+def edit_that_mends_a_part(case: Case) -> Finding | None:
+    exact = case.search.target.exercise.tolerance.relative <= 100 * Tolerance().relative
+    return _one_of_several(case, case.search.mends_a_part()) if case.can_search and exact else None
+
+
+def plain_to_see(case: Case) -> Finding | None:
+    """What the code shows, where the way that it behaves bears that out."""
+    exercise, calls = case.search.target.exercise, case.observation.get("calls", [])
+    kinds = ["continuation", "not kept"]
+    if calls and all(call.get("value", 0) is None for call in calls):
+        kinds.append("no return")
+    if getattr(exercise, "keeps_arguments", False) and case.observation.get("altered"):
+        kinds.append("in place")
+    if not isinstance(exercise, ValueExercise) and exercise.unread(case.observation):
+        kinds.append("notebook variable")
+    if not any("error" in call for call in calls):
+        kinds.append("never used")
+    return next(iter(case.signs(*kinds)), None)
+
+
+TOOLS: list[Callable[[Case], Finding | None]] = [
+    likely_edit,
+    two_edits,
+    unlikely_edit,
+    edit_to_listed_mistake,
+    edit_that_mends_a_part,
+    plain_to_see,
+]
