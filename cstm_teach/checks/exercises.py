@@ -44,6 +44,7 @@ class Exercise:
     """Asks for plain data about an answer (`request`) and reaches a verdict on it (`judge`)."""
 
     kind: str
+    seconds: float = 10  # that a check in the notebook waits for the answer
     states: Sequence[str] = ()  # for feedback; if not set, the notebook's own `states` serve
 
     def __init__(self, name: str, hints: Sequence[str], points: float) -> None:

@@ -138,7 +138,9 @@ def _verdict_on(exercise: Exercise, answer: Any) -> Verdict:
     observation = notebook.failed_cell(exercise.name) if is_named else None
     if observation is None:
         each = SECONDS_IN_A_WHILE_LOOP if notebook.has_while_loop(answer) else float("inf")
-        observation = observe(answer, exercise.request(NOTEBOOK_SEED), each=each)
+        observation = observe(
+            answer, exercise.request(NOTEBOOK_SEED), seconds=exercise.seconds, each=each
+        )
     else:
         answer = None
     verdict = exercise.judge(observation, NOTEBOOK_SEED)
