@@ -15,6 +15,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbformat import NotebookNode
 
 from cstm_teach.errors import UserError
+from cstm_teach.files.locations import PACKAGE
 from cstm_teach.files.notebooks import load, tidy
 
 SECONDS_PER_CELL = 600
@@ -69,6 +70,9 @@ def _run(notebook: NotebookNode, folder: Path) -> None:
     environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
     environment["IPYTHONDIR"] = str(folder / ".ipython")  # no start-up files of the author's
     Path(environment["IPYTHONDIR"]).mkdir()
+    if not PACKAGE.parent.name.endswith("-packages"):  # macOS may hide the .pth that points here
+        paths = [str(PACKAGE.parent), environment.get("PYTHONPATH")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
 
 

@@ -107,11 +107,11 @@ def _described(
     names = [f"`{name}`" for name in plan.exercises if name in exercises]
     if len(names) > _MOST_NAMED:
         names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more exercises"]
-    names += ["other cells" if names else "cells of their own"] * ("" in exercises)
+    names += ["other cells" if names else "a cell of their own"] * ("" in exercises)
     listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     is_theirs = all(group.issuperset(holders[form]) for form in same)
     rarity = "no one else wrote it so" if is_theirs else "so much in common is unlikely by chance"
-    reason = f"The code for {listed} is the same apart from names and comments, and {rarity}."
+    reason = f"The code in {listed} is the same apart from names and comments, and {rarity}."
     return Alike(tuple(sorted(group)), reason)
 
 

@@ -23,6 +23,12 @@ _NOT_WORK = re.compile(r"\..*|__pycache__|__MACOSX|venv|site-packages|node_modul
 _QUOTED = re.compile(
     r"""(?<=["'])[^"'\n]{1,300}\.\w{1,8}(?=["'])|(?<=%run )[^-\s]\S{0,300}\.py\b"""
 )
+_FOLDER = re.compile(
+    r"""(?:(?:Path|path\.join|chdir)\( *["']|%cd +)(?:\./)?(\w[\w/-]{0,99})(?![\w.:/-])"""
+    r"""|^ *from +(\w{1,99})\.(\w+) +import""",
+    re.MULTILINE,
+)
+_MOST_FOLDERS = 4
 
 
 def files_beside(notebook: Path, cells: Sequence[str]) -> dict[str, Path]:
@@ -69,6 +75,20 @@ def with_paths_mended(cells: Sequence[str], names: Sequence[str]) -> list[str]:
         return place if any(folders) else quoted[0].removesuffix(last) + _last(place)
 
     return [_QUOTED.sub(mended, cell) if names else cell for cell in cells]
+
+
+def with_folders_restored(files: Mapping[str, bytes], cells: Sequence[str]) -> dict[str, bytes]:
+    """Files uploaded one by one lose their folder. Put copies where the code looks for them."""
+    loose = [name for name in files if "/" not in name and is_named(name, cells)]
+    sought = [
+        (folder or package).rstrip("/")
+        for folder, package, module in _FOLDER.findall("\n".join(cells) if loose else "")
+        if folder or f"{module}.py" in loose
+    ]
+    there = {name.partition("/")[0] for name in files}
+    lost = [folder for folder in dict.fromkeys(sought) if folder.partition("/")[0] not in there]
+    copies = {f"{folder}/{name}": files[name] for folder in lost[:_MOST_FOLDERS] for name in loose}
+    return {**files, **copies}
 
 
 def _walk(top: Path) -> Iterator[Path]:

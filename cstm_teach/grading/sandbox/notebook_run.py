@@ -7,7 +7,7 @@ from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.verdicts import Verdict
 from cstm_teach.grading.sandbox.answer_choice import BestAnswers
 from cstm_teach.grading.sandbox.answer_tracking import NotebookPass, describe, is_waiting
-from cstm_teach.grading.sandbox.attached_files import with_paths_mended
+from cstm_teach.grading.sandbox.attached_files import with_folders_restored, with_paths_mended
 from cstm_teach.grading.sandbox.code.needed_statements import NeededStatements
 from cstm_teach.grading.sandbox.code.statements import Error, Statement, read_statements
 from cstm_teach.grading.sandbox.process.channel import ProcessLost
@@ -34,6 +34,7 @@ class NotebookRun:
         self._requests = plan.requests()
         self._statements = read_statements(with_paths_mended(cells, list(files)), counts)
         self._statements += _missing_checks(self._statements, plan)
+        files = with_folders_restored(files, cells)
         self._process = ProcessRequests(self._statements, self._requests, timeout, files)
         self._answers = BestAnswers(plan)
         self._errors: dict[int, Error] = {

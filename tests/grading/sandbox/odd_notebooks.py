@@ -145,6 +145,18 @@ IPYTHON = {
     "an optional import": cost(
         "try:\n    from nowhere import n\nexcept ImportError:\n    n = 271", "total_cost = n"
     ),
+    "an indented cell": cost("    total_cost = 271\n    n = 1"),
+    "%time in a function": step("def next_state(m, P):\n    %time r = m @ P\n    return r"),
+    "a variable named as a magic": cost("time = 270", "time += 1", "total_cost = time"),
+    "a name typed in": cost("name = input('Name? ')\ntotal_cost = 271"),
+    "a check in a try": (
+        {
+            "total_cost": None,
+            "check total_cost": "try:\n    n = 271\n    lesson.check('total_cost', n)\n"
+            "except NameError:\n    pass",
+        },
+        {},
+    ),
     "names deleted": cost("n = 271\ntotal_cost = n\ndel n"),
 }
 
@@ -168,6 +180,17 @@ ELSEWHERE = {
         READ("'co\u00fbt.csv'"), files={unicodedata.normalize("NFD", "co\u00fbt.csv"): "200,71"}
     ),
     "a folder that the LMS dropped": cost("d = 'data'", READ("f'{d}/cost.csv'"), files=COST),
+    "a dropped folder, joined": cost(
+        "from pathlib import Path\nDATA = Path('data')", READ("DATA / 'cost.csv'"), files=COST
+    ),
+    "a dropped package": step("from lib.h import step", USES_STEP, files={"h.py": STEP}),
+    "a folder put on the path from elsewhere": step(
+        "import sys\nsys.path.append('/Users/me/lab/lib')",
+        "from helpers import step",
+        USES_STEP,
+        files={"lib/helpers.py": STEP},
+    ),
+    "tqdm": cost("from tqdm.auto import tqdm", "for total_cost in tqdm(range(272)):\n    pass"),
     "%run of a path": step("%run /content/mine.py", files={"mine.py": ANSWER}),
     "Google Drive": cost(
         "from google.colab import drive\ndrive.mount('/content/drive')",

@@ -122,9 +122,7 @@ def _broken(blank: Statement, part: BrokenLines) -> Statement:
 def _compiled(
     blank: Statement, node: ast.stmt, flags: int, place: Place | None
 ) -> Iterator[Statement]:
-    for exercise, answer in syntax.checks(node):
-        code = compile(ast.Expression(answer), blank.filename, "eval", dont_inherit=True)
-        yield replace(blank, code=marshal.dumps(code), checks=exercise, reads=_names(code, "LOAD"))
+    checks = [_check(blank, exercise, answer) for exercise, answer in syntax.checks(node)]
     body, results = syntax.with_stand_ins(node), set()
     if place and isinstance(node, ast.Expr) and not syntax.only_shows(node):
         body = [syntax.remembered(node, *place)]
@@ -147,7 +145,13 @@ def _compiled(
     )
     for effect, variables in magics.in_statement(node):
         statement = _with_magic(statement, effect, variables)
-    yield statement
+    # A block may work out the answer that it checks.
+    yield from [statement, *checks] if hasattr(node, "body") else [*checks, statement]
+
+
+def _check(blank: Statement, exercise: str, answer: ast.expr) -> Statement:
+    code = compile(ast.Expression(answer), blank.filename, "eval", dont_inherit=True)
+    return replace(blank, code=marshal.dumps(code), checks=exercise, reads=_names(code, "LOAD"))
 
 
 def _with_magic(statement: Statement, effect: magics.Effect, variables: set[str]) -> Statement:

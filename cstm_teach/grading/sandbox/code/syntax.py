@@ -37,7 +37,13 @@ def unguarded(node: ast.stmt) -> Iterator[ast.stmt]:
 
 
 def checks(node: ast.stmt) -> Iterator[tuple[str, ast.expr]]:
-    """The exercise and the answer of each `lesson.check("name", answer)` in a simple statement."""
+    """The exercise and the answer of each `lesson.check("name", answer)` in a statement.
+
+    A check in a loop or a function is left out: what it was given cannot be told afterwards.
+    """
+    if isinstance(node, ast.If | ast.Try | ast.With):
+        for inner in node.body:
+            yield from checks(inner)
     if not isinstance(node, ast.Expr | ast.Assert | ast.Assign):
         return
     for call in ast.walk(node):

@@ -6,7 +6,9 @@ import random
 import sys
 import types
 import warnings
-from typing import Any
+from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
+from typing import Any, Self
 
 import numpy as np
 import numpy.random.bit_generator
@@ -30,12 +32,29 @@ class Colab(DoesNothing):
         return dict(self._files)
 
 
+class ProgressBar(DoesNothing):
+    """Stands in for tqdm, which Colab and Anaconda have and the course does not install."""
+
+    def __init__(self, iterable: Iterable[Any] = (), *_arguments: Any, **_named: Any) -> None:
+        self._items = iterable
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._items)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+
 def install(secrets: list[str], files: dict[str, bytes]) -> dict[str, Any]:
     """Prepare this process, and return the notebook's first variables."""
     inert = DoesNothing()
     vars(cstm_teach).update(dict.fromkeys(_ONLY_FOR_STUDY, inert))
     warnings.simplefilter("ignore")
     _seed()
+    _supply_tqdm()
     _hide(secrets)
     variables = vars(notebook := types.ModuleType("__main__"))
     sys.modules["__main__"] = notebook
@@ -49,6 +68,14 @@ def install(secrets: list[str], files: dict[str, bytes]) -> dict[str, Any]:
 
 def _refuse_input(_prompt: object = "") -> str:
     raise RuntimeError("input() has nobody to ask while a notebook is graded.")
+
+
+def _supply_tqdm() -> None:
+    if find_spec("tqdm") is None:
+        tqdm = types.ModuleType("tqdm")
+        vars(tqdm).update(tqdm=ProgressBar, trange=lambda *ends, **_: ProgressBar(range(*ends)))
+        vars(tqdm).update(auto=tqdm, notebook=tqdm)
+        sys.modules.update(dict.fromkeys(["tqdm", "tqdm.auto", "tqdm.notebook"], tqdm))
 
 
 def _seed() -> None:

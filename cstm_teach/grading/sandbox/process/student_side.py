@@ -155,6 +155,8 @@ def _unpack(files: dict[str, bytes]) -> None:
             Path(name).write_bytes(data)
     libraries = [i for i, path in enumerate(sys.path) if path.endswith("-packages")]
     sys.path.insert(min(libraries, default=0), "")
+    # The notebook may have added one of these by a path that only its own computer has.
+    sys.path += sorted({os.path.abspath(Path(name).parent) for name in files if name[-3:] == ".py"})
 
 
 def _out_of_time(seconds: float, advice: str = "") -> dict[str, Any]:
