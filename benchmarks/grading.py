@@ -28,6 +28,7 @@ def run() -> None:
     report("Isolation", best_isolation())
     with tempfile.TemporaryDirectory() as scratch:
         against_nbclient(Path(scratch, "twenty"))
+        against_nbclient(Path(scratch, "struggling"), struggling=True)
         for size in (30, 100, 300):
             write_class(folder := Path(scratch, str(size)), size)
             seconds, peak, scores = grade(folder, watch_memory=True)
@@ -36,8 +37,8 @@ def run() -> None:
             report(f"{size} submissions", f"{seconds:.1f} s; peak {peak:.0f} MB in all processes")
 
 
-def against_nbclient(folder: Path) -> None:
-    paths = write_class(folder, 20)
+def against_nbclient(folder: Path, *, struggling: bool = False) -> None:
+    paths = write_class(folder, 20, struggling=struggling)
     before = grade(folder)
     began = time.perf_counter()
     theirs = {path.stem: score_by_nbclient(path) for path in paths}
@@ -47,7 +48,8 @@ def against_nbclient(folder: Path) -> None:
         raise AssertionError(f"the two sides disagree: {before[2]} and {theirs}")
     ours = statistics.median(seconds for seconds, _, _ in runs)
     figures = f"{ours:.1f} s against {peer:.1f} s: {peer / ours:.1f}x faster"
-    report("20 copies of lesson 02, against nbclient one by one", figures)
+    which = "with a third of their answers wrong" if struggling else "of lesson 02"
+    report(f"20 copies {which}, against nbclient one by one", figures)
 
 
 def grade(folder: Path, *, watch_memory: bool = False) -> tuple[float, float, Scores]:

@@ -1,4 +1,8 @@
-"""A class to grade: copies of lesson 02, no two alike, and about half with something wrong."""
+"""Classes to grade: copies of lesson 02, no two alike.
+
+In the usual class, six students in ten have one slip. In the struggling class, a third of all
+answers are wrong.
+"""
 
 import random
 from pathlib import Path
@@ -23,8 +27,34 @@ CHANGES = [
     ("no_way_out[1] = [0, 1, 0]", "no_way_out[1, 0] = 0"),
 ]
 
+# Slips for each exercise in turn.
+SLIPS = [
+    [("return np.diag(m) @ P", f"return {wrong}") for wrong in ("np.diag(m) * P", "m * P")],
+    [
+        ("range(n_cycles):\n        A[t + 1]", "range(n_cycles - 1):\n        A[t + 1]"),
+        ("A[t + 1] = np.diag(m) @ P", "A[t + 1] = np.diag(m0) @ P"),
+        ("        m = m @ P\n    return A", "    m = m @ P\n    return A"),
+    ],
+    [("= A[2, 1, 0]", f"= A[{wrong}]") for wrong in ("3, 1, 0", "2, 1, 1", "2, 0, 1")],
+    [("return A.sum(axis=1)", f"return A.{wrong}") for wrong in ("sum(axis=0)", "mean(axis=1)")],
+    [("[c_H, c_S, 0],\n", f"[{wrong}],\n") for wrong in ("c_H, c_H, 0", "c_H, c_S, ic_D")],
+    [("u_S - du_HS", wrong) for wrong in ("u_S + du_HS", "u_H - du_HS", "u_S * (1 - du_HS)")],
+    [("Y = A * R", "Y = A + R"), ("Y.sum(axis=(1, 2))", "A.sum(axis=(1, 2))")],
+    [
+        ("p_HH = 1 - p_HS - p_HD", "p_HH = 1 - p_HS + p_HD"),
+        ("[p_HH, p_HS, 0, p_HD, 0]", "[p_HH, 0, p_HS, 0, p_HD]"),
+    ],
+    [('needs_more_states = "c"', 'needs_more_states = "a"')],
+    [('why_above_one = "b"', 'why_above_one = "a"')],
+    [
+        ("(A[1:, 0, 2] + A[1:, 1, 2])", "A[1:, 0, 2] + A[1:, 1, 2]"),
+        ("return A[1:, 1, 2] /", "return A[1:, 2, 1] /"),
+    ],
+    [("[-1, 1]", "[-1, 2]"), ("no_way_out, n_cycles)", "P, n_cycles)")],
+]
 
-def write_class(folder: Path, size: int) -> list[Path]:
+
+def write_class(folder: Path, size: int, *, struggling: bool = False) -> list[Path]:
     """Each copy keeps the solution's outputs, so it is as large as a real submission."""
     folder.mkdir()
     rng = random.Random(0)
@@ -33,9 +63,12 @@ def write_class(folder: Path, size: int) -> list[Path]:
         notebook = nbformat.read(solutions_folder() / LESSON, as_version=4)
         code = [cell for cell in notebook.cells if cell.cell_type == "code"]
         answers = [cell for cell in code if "BEGIN SOLUTION" in cell.source or _is_value(cell)]
-        old, new = CHANGES[number % len(CHANGES)]
-        (changed,) = (cell for cell in answers if old in cell.source)
-        changed.source = changed.source.replace(old, new)
+        changes = [CHANGES[number % len(CHANGES)]]
+        if struggling:
+            changes = [rng.choice(slips) for slips in rng.sample(SLIPS, len(SLIPS) // 3)]
+        for old, new in changes:
+            (changed,) = (cell for cell in answers if old in cell.source)
+            changed.source = changed.source.replace(old, new)
         for cell in answers:  # no two students' answers are the same text
             cell.source += f"\n# try {rng.getrandbits(32)}"
         nbformat.write(notebook, path)

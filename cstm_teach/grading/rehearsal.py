@@ -18,7 +18,8 @@ def rehearse(solution: Notebook, handout: Notebook, plan: LessonPlan) -> None:
     if too_large := plan.files.keys() - within_limits(plan.files, [])[0].keys():
         raise UserError(f"{min(too_large)} cannot go with it: {LIMITS}.")
     with Marker(jobs=1) as marker:
-        solved, untouched = marker.mark(solution, plan), marker.mark(handout, plan)
+        solved = marker.mark(solution, plan)
+        untouched = marker.mark(handout, plan, find_slips=False)
     if missed := [verdict.text() for verdict in solved.verdicts if not _is_answered(verdict)]:
         heading = "it does not earn full marks, so it and its module disagree:"
         advice = [_ON_FILES] if "FileNotFoundError" in "".join([*missed, *solved.notes]) else []

@@ -71,10 +71,20 @@ class Marker:
         """What is and is not isolated, in words for the instructor."""
         return self._pool.description
 
-    def mark(self, notebook: Notebook, plan: LessonPlan, files: Files | None = None) -> Marked:
-        """Run the notebook beside `files`, and judge its answers. Raises only `GraderFault`."""
+    def mark(
+        self,
+        notebook: Notebook,
+        plan: LessonPlan,
+        files: Files | None = None,
+        *,
+        find_slips: bool = True,
+    ) -> Marked:
+        """Run the notebook beside `files`, and judge its answers. Raises only `GraderFault`.
+
+        Without `find_slips` the marks are the same, and wrong answers get a plainer diagnosis.
+        """
         try:
-            return self._mark(notebook, plan, files or {})
+            return self._mark(notebook, plan, files or {}, find_slips)
         except Exception as error:
             raise GraderFault(error) from error
 
@@ -82,12 +92,14 @@ class Marker:
         notebook = {"cells": [{"cell_type": "code", "source": source} for source in cells]}
         return self.mark(notebook, plan, files)
 
-    def _mark(self, notebook: Notebook, plan: LessonPlan, files: Files) -> Marked:
+    def _mark(self, notebook: Notebook, plan: LessonPlan, files: Files, find_slips: bool) -> Marked:
         attached, left_out = within_limits(files, code_cells(notebook))
         # Where the student handed in their own copy of a lesson's file, that is what they saw.
         contents = {name: path.read_bytes() for name, path in (plan.files | attached).items()}
         run = NotebookRun(notebook, plan, self._pool, self._timeout, contents)
         verdicts, code = run.mark()
+        if find_slips:
+            verdicts = run.with_slips_found(verdicts)
         saved = saved_score(notebook, plan)
         misplaced = lost_marks.misplaced_answers(notebook, verdicts)
         return Marked(

@@ -1,9 +1,11 @@
 """Take one notebook through the student's process, however many accidents it holds."""
 
 from collections.abc import Set
+from contextlib import suppress
 from dataclasses import replace
 
 from cstm_teach.checks.plan import LessonPlan
+from cstm_teach.checks.slips.resolver import is_worth_searching
 from cstm_teach.checks.verdicts import Verdict
 from cstm_teach.grading.sandbox.answer_choice import BestAnswers
 from cstm_teach.grading.sandbox.answer_tracking import NotebookPass, describe, is_waiting
@@ -13,6 +15,7 @@ from cstm_teach.grading.sandbox.code.statements import Error, Statement, read_st
 from cstm_teach.grading.sandbox.process.channel import ProcessLost
 from cstm_teach.grading.sandbox.process.pool import ProcessPool
 from cstm_teach.grading.sandbox.process_requests import ProcessRequests
+from cstm_teach.grading.sandbox.slip_search import SlipSearch, WrongAnswer
 from cstm_teach.grading.submissions.notebook_file import Notebook, code_cells
 
 MAX_PASSES = 12
@@ -30,12 +33,14 @@ class NotebookRun:
     ) -> None:
         cells = self._cells = code_cells(notebook)
         counts = [c.get("execution_count") for c in notebook["cells"] if c["cell_type"] == "code"]
+        self._plan = plan
         self._pool = pool
         self._requests = plan.requests()
         self._statements = read_statements(with_paths_mended(cells, list(files)), counts)
         self._statements += _missing_checks(self._statements, plan)
         files = with_folders_restored(files, cells)
         self._process = ProcessRequests(self._statements, self._requests, timeout, files)
+        self._needed = NeededStatements(self._statements)
         self._answers = BestAnswers(plan)
         self._errors: dict[int, Error] = {
             i: s.error for i, s in enumerate(self._statements) if s.error
@@ -43,15 +48,24 @@ class NotebookRun:
 
     def mark(self) -> tuple[list[Verdict], dict[str, str]]:
         """The verdicts, and the cell in which each exercise was answered."""
-        selector = NeededStatements(self._statements)
+        selector = self._needed
         exercises = self._requests.keys()
         narrow = selector.narrow(exercises)
         self._attempt(exercises, narrow)
         doubtful = {name for name in self._answers.missed() if selector.could_differ(name, narrow)}
         if doubtful:
             self._attempt(doubtful, selector.wide(doubtful))
-        code = {name: self._cells[self._origin(name).cell - 1] for name in self._answers.best}
-        return self._answers.verdicts(), code
+        givers = {name: self._statements[self._origin(name)] for name in self._answers.best}
+        return self._answers.verdicts(), {n: self._cells[s.cell - 1] for n, s in givers.items()}
+
+    def with_slips_found(self, verdicts: list[Verdict]) -> list[Verdict]:
+        """The same marks, with what the code of each wrong answer shows."""
+        search = SlipSearch(self._statements, self._needed, self._process, self._pool)
+        exercises = self._plan.exercises
+        wrong = [v for v in verdicts if is_worth_searching(exercises[v.exercise], v)]
+        with suppress(Exception):  # a fault here must not cost the student their marks
+            search.run(list(map(self._wrong_answer, wrong)))
+        return [search.explained.get(verdict.exercise, verdict) for verdict in verdicts]
 
     @property
     def notes(self) -> list[str]:
@@ -62,14 +76,22 @@ class NotebookRun:
         ]
         return [note.replace("\n", " ") for note in dict.fromkeys(notes)][:MAX_NOTES]
 
-    def _origin(self, name: str) -> Statement:
-        """The statement that gave the answer, which a check may have passed by another name."""
+    def _wrong_answer(self, verdict: Verdict) -> WrongAnswer:
+        name = verdict.exercise
+        answer = self._answers.best[name]
+        found = self._statements[answer.position]
+        variable = min(found.reads) if found.checks and len(found.reads) == 1 else name
+        exercise = self._plan.exercises[name]
+        return WrongAnswer(exercise, verdict, answer.observation, variable, self._origin(name))
+
+    def _origin(self, name: str) -> int:
+        """Where the answer was given. A check may have passed it by another name."""
         position = self._answers.best[name].position
         found = self._statements[position]
         if found.checks and len(found.reads) == 1:
-            givers = [each for each in self._statements[:position] if found.reads <= each.binds]
-            return [found, *givers][-1]
-        return found
+            givers = [i for i in range(position) if found.reads <= self._statements[i].binds]
+            return [position, *givers][-1]
+        return position
 
     def _attempt(self, exercises: Set[str], positions: list[int]) -> None:
         """Run these statements in a new process. If it is lost, start again without the cause."""

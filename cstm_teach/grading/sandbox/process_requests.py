@@ -68,6 +68,17 @@ class ProcessRequests:
         """Observe the function given at `i`, whatever has become of its name since."""
         return _observation(self._ask((name, i), "look_again", name, i))
 
+    def hurry(self, seconds: float) -> None:
+        """From now on, no step gets longer than this."""
+        self._timeout = min(self._timeout, seconds)
+
+    def open_workbench(self, variable: str, cell: str) -> None:
+        """Make ready to edit the code in `cell` that gives this variable."""
+        self._channel.ask(("open_workbench", variable, cell), SLOWEST_IMPORT)
+
+    def ask_workbench(self, request: dict[str, Any]) -> dict[str, Any]:
+        return self._channel.ask(("ask_workbench", _pack(request)), self._timeout)
+
     def _ask(self, step: tuple[str, int], *command: Any) -> dict[str, Any]:
         if step in self._stopped:
             return self._stopped[step]
@@ -109,7 +120,7 @@ def _observation(reply: dict[str, Any]) -> Observation:
     return failure(f"it {reply['stopped']}.", timed_out=bool(reply.get("timed_out")))
 
 
-def _pack(requests: dict[str, Request]) -> bytes:
+def _pack(requests: dict[str, Any]) -> bytes:
     """Inputs may hold a lesson's own functions, which the student's process cannot import."""
     with _PICKLER:
         for package in SECRET_PACKAGES:

@@ -2,20 +2,37 @@
 
 import csv
 import json
+from contextlib import chdir
+from unittest import mock
 
 import nbformat
 import pytest
+from typer.testing import CliRunner
 
 from cstm_teach.checks.exercises import NOTEBOOK_SEED
 from cstm_teach.checks.observations import observe
+from cstm_teach.cli import app
 from cstm_teach.course.catalogue import bundled_names, bundled_plan
 from cstm_teach.errors import UserError
 from cstm_teach.grading.exports.hidden_test import require_right
 from cstm_teach.grading.pipeline import grade_class
 from cstm_teach.grading.platforms.nbgrader import export_nbgrader
-from tests.authoring.example import RIGHT_FUNCTION, edited, run_module, write_lesson
+from tests.authoring.example import RIGHT_FUNCTION, edited, write_lesson
+
+pytestmark = pytest.mark.filterwarnings("ignore:Object of type .* not in session")  # nbgrader's
 
 TRACE = "01_cohort_trace"
+
+
+def nbgrader(command, *arguments, course):
+    """Run one of nbgrader's commands in this process, so that it is imported only once."""
+    from nbgrader import apps
+
+    # To stamp a new database it would start alembic, which imports all of nbgrader again.
+    with chdir(course), mock.patch("nbgrader.api.get_alembic_version", return_value="tests"):
+        tool = getattr(apps, command)()
+        tool.initialize([*arguments, f"--CourseDirectory.root={course}", "--log-level=ERROR"])
+        tool.start()
 
 
 def scores(course, assignment, work, lessons=None):
@@ -23,8 +40,8 @@ def scores(course, assignment, work, lessons=None):
     for student, data in work.items():
         (folder := course / "submitted" / student / assignment).mkdir(parents=True)
         (folder / f"{assignment}.ipynb").write_bytes(data)
-    run_module("nbgrader", "autograde", assignment, cwd=course)
-    run_module("nbgrader", "export", cwd=course)
+    nbgrader("AutogradeApp", assignment, course=course)
+    nbgrader("ExportApp", course=course)
     grade_class(course / "submitted", course / "ours", lessons=lessons, jobs=1)
     theirs = column(course / "grades.csv", "student_id", "score")
     assert theirs == column(course / "ours" / "grades.csv", "student", "points")
@@ -38,7 +55,7 @@ def column(path, key, value):
 
 def release(course, assignment):
     """The released notebook's path, and that of a copy with the solutions filled in."""
-    run_module("nbgrader", "generate_assignment", assignment, cwd=course)
+    nbgrader("GenerateAssignmentApp", assignment, course=course)
     source, blank = (course / step / assignment / f"{assignment}.ipynb" for step in STEPS)
     notebook, solved = (nbformat.read(path, as_version=4) for path in (blank, source))
     for cell, solution in zip(notebook.cells, solved.cells, strict=True):
@@ -52,7 +69,8 @@ STEPS = ("source", "release")
 
 
 def test_a_bundled_lesson_earns_the_same_points(tmp_path):
-    run_module("cstm_teach", "export", "nbgrader", "--out", ".", "--only", TRACE, cwd=tmp_path)
+    command = ["export", "nbgrader", "--out", str(tmp_path), "--only", TRACE]
+    assert CliRunner().invoke(app, command).exit_code == 0
     blank, solved = release(tmp_path, TRACE)
     text = "\n".join(cell.source for cell in nbformat.read(blank, as_version=4).cells)
     assert text.count("lesson.check(") == 11 and "# End with: why_sick_falls = ..." in text

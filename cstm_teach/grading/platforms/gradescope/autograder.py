@@ -5,6 +5,7 @@ import posixpath
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
@@ -60,7 +61,8 @@ class Autograder:
                     continue  # a helper or data, which has run with its notebook
                 try:
                     notebook, plan = self._open(file)
-                    self._keep(file, plan, marker.mark(notebook, plan, _beside(file, files)))
+                    marked = marker.mark(notebook, plan, _beside(file, files), find_slips=False)
+                    self._keep(file, plan, marked)
                     self._code += code_cells(notebook)
                 except Unreadable as error:
                     self._remarks.append(
@@ -69,7 +71,18 @@ class Autograder:
                 self._save(finished=False)
             if not files:
                 self._remarks.append("No file was uploaded.")
-        self._save(finished=True)
+            self._save(finished=True)
+            self._find_slips(marker, files)
+
+    def _find_slips(self, marker: Marker, files: list[File]) -> None:
+        """Only once every mark is saved, since Gradescope's clock is running."""
+        for name, (file, marked) in self._marked.items():
+            if any(verdict.status == "wrong" for verdict in marked.verdicts):
+                with suppress(Unreadable):
+                    explained = marker.mark(*self._open(file), _beside(file, files))
+                    if _marks(explained) == _marks(marked):
+                        self._marked[name] = file, explained
+                        self._save(finished=True)
 
     def _open(self, file: File) -> tuple[Notebook, LessonPlan]:
         if file.problem:
@@ -136,8 +149,12 @@ def _beside(notebook: File, files: list[File]) -> dict[str, Path]:
     }
 
 
+def _marks(marked: Marked) -> list[float]:
+    return [verdict.points for verdict in marked.verdicts]
+
+
 def _points(marked: Marked) -> float:
-    return sum(verdict.points for verdict in marked.verdicts)
+    return sum(_marks(marked))
 
 
 def _unscored(name: str, output: str) -> Mapping[str, Any]:

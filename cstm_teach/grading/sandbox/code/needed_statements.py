@@ -43,6 +43,19 @@ class NeededStatements:
         chosen, names = self._leading_to(exercises, set())
         return self._leading_to(exercises, set(self._acting(chosen, names)))[0]
 
+    def for_editing(self, exercises: Set[str], last_value: int) -> list[int]:
+        """What leads to these exercises, and what an edit of one might use in its place.
+
+        That is any constant or function, and the data made above the position `last_value`.
+        """
+        roots = {
+            i
+            for i, statement in enumerate(self._statements)
+            if not (statement.calls or statement.is_import or statement.is_guarded)
+            if statement.is_fixed or (i < last_value and statement.binds | statement.alters)
+        }
+        return self._leading_to(exercises, roots)[0]
+
     def could_differ(self, exercise: str, ran: list[int]) -> bool:
         """Whether a statement that was left out had hold of data that this exercise uses."""
         chosen, names = self._leading_to({exercise}, set())

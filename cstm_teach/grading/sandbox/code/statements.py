@@ -46,6 +46,7 @@ class Statement:
     is_definition: bool = False  # what it binds may read its names later, when called
     is_fixed: bool = False  # what it binds cannot be changed in place
     is_function: bool = False
+    is_import: bool = False
     is_stub: bool = False
     is_guarded: bool = False  # inside `if lesson.ready(...):`
     only_shows: bool = False
@@ -139,6 +140,7 @@ def _compiled(
         is_definition=any(isinstance(c, CodeType) and _is_deferred(c) for c in code.co_consts),
         is_fixed=syntax.is_fixed(node),
         is_function=isinstance(node, ast.FunctionDef),
+        is_import=isinstance(node, ast.Import | ast.ImportFrom),
         is_stub=syntax.is_stub(node),
         only_shows=syntax.only_shows(node),
         calls=syntax.called(node),

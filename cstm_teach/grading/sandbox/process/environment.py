@@ -19,6 +19,7 @@ SECRET_PACKAGES = ("cstm_teach.lessons", "cstm_teach.problems")
 SLOW_IMPORTS = (
     "IPython",
     "cstm_teach.cases",
+    "cstm_teach.checks.slips.workbench",
     "cstm_teach.display",
     "ipywidgets",
     "matplotlib.pyplot",

@@ -136,6 +136,15 @@ class StudentKernel:
         function = self._kept.get((name, place))
         return {} if function is None else self._observe(seconds, name, function)
 
+    def open_workbench(self, _seconds: float, variable: str, cell: str) -> dict[str, Any]:
+        from cstm_teach.checks.slips.workbench import Workbench  # only a wrong answer waits for it
+
+        self._workbench = Workbench(variable, cell, self._variables, self._variables.get(variable))
+        return {}
+
+    def ask_workbench(self, _seconds: float, request: bytes) -> dict[str, Any]:
+        return self._workbench.ask(pickle.loads(request))
+
     def _observe(self, seconds: float, name: str, answer: Any) -> Observation:
         observation = observe(answer, self._requests[name], seconds=seconds)
         if observation.get("timed_out"):
