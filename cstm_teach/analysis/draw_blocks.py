@@ -13,7 +13,13 @@ import numpy as np
 import pandas as pd
 
 from cstm_teach.analysis.invalid_draws import Faults, model_faults, refused_draws, rows_of
-from cstm_teach.analysis.strategies import AnyModel, Strategies, cohort_models, unchecked_models
+from cstm_teach.analysis.strategies import (
+    AnyModel,
+    Strategies,
+    cohort_models,
+    share_traces,
+    unchecked_models,
+)
 from cstm_teach.engine import ModelError
 from cstm_teach.engine.faults import warnings_at_most_once
 from cstm_teach.engine.inputs import suggestion
@@ -103,6 +109,7 @@ def _build(strategies: Strategies, parameters: _Parameters, size: int) -> dict[s
                 f"from p, which holds {size:,} of the draws at this call. {ARRAYS_ARE_DRAWS}",
                 strategy=name,
             )
+    share_traces(models)
     return models
 
 
@@ -111,7 +118,7 @@ def _block_size(models: dict[str, AnyModel]) -> int:
     accounts = [account for model in cohort_models(models) for account in model._accounts.values()]
     tables = [table for cohort in cohorts for table in cohort.transitions.varying.values()]
     tables += [table for account in accounts for table in account.amounts()]
-    numbers = sum(table[:, :, 0].size for table in tables if table.shape[2] > 1)
+    numbers = sum({id(x): x[:, :, 0].size for x in tables if x.shape[2] > 1}.values())
     numbers += sum(2 * len(a.years) for a in accounts if a.years.shape[1] > 1)
     numbers += sum((cohort.cycles + 1) * sum(cohort.lengths) for cohort in cohorts)
     usual, most = (int(limit / (8 * max(numbers, 1))) for limit in (_USUAL_BYTES, _MOST_BYTES))

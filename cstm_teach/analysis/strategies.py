@@ -8,6 +8,8 @@ import numpy as np
 
 from cstm_teach.engine.faults import ModelError, earliest, faults_postponed, warn
 from cstm_teach.engine.model import Model
+from cstm_teach.engine.reuse import tables_reused
+from cstm_teach.engine.solver import Cohort
 from cstm_teach.engine.tree import Tree
 
 AnyModel = Model | Tree
@@ -30,7 +32,7 @@ def unchecked_models(strategies: Strategies, parameters: Any) -> dict[str, AnyMo
             "strategies must be the function that builds the models. "
             "Pass `strategies` itself, not `strategies(base)`."
         )
-    with faults_postponed():
+    with faults_postponed(), tables_reused():
         models = strategies(parameters)
     is_mapping = isinstance(models, Mapping) and len(models) > 0
     if not is_mapping or not all(isinstance(model, AnyModel) for model in models.values()):
@@ -44,6 +46,17 @@ def unchecked_models(strategies: Strategies, parameters: Any) -> dict[str, AnyMo
 def cohort_models(models: Mapping[str, AnyModel]) -> list[Model]:
     """The strategies that are cohort models, and the cohort models at the leaves of the rest."""
     return [x for m in models.values() for x in (m._models if isinstance(m, Tree) else [m])]
+
+
+def share_traces(models: Mapping[str, AnyModel]) -> None:
+    """Let models that differ only in their rewards follow one cohort."""
+    distinct: list[Cohort] = []
+    for model in cohort_models(models):
+        twin = next((cohort for cohort in distinct if cohort.is_like(model._cohort)), None)
+        if twin is None:
+            distinct.append(model._cohort)
+        else:
+            model._cohort = twin
 
 
 def burdens(models: Mapping[str, AnyModel]) -> frozenset[str]:

@@ -36,6 +36,21 @@ class Cohort:
         self._absorbed: dict[int, np.ndarray] = {}
         self._sums: dict[tuple[int, int | None, bytes], np.ndarray] = {}
 
+    def is_like(self, other: "Cohort") -> bool:
+        """Is every number the same in both, so that one trace would serve?"""
+        a, b = self.transitions, other.transitions
+        if (self.cycles, self.lengths, a.written) != (other.cycles, other.lengths, b.written):
+            return False
+        if a.varying.keys() != b.varying.keys():
+            return False
+        pairs = [(self.start, other.start), (a.fixed, b.fixed)]
+        pairs += [(table, b.varying[move]) for move, table in a.varying.items()]
+        pairs = [(x, y) for x, y in pairs if x is not y]
+        # A glance at the first row of each tells most cohorts apart.
+        return all(np.array_equal(x[0], y[0]) for x, y in pairs) and all(
+            np.array_equal(x, y) for x, y in pairs
+        )
+
     def people(self, i: int) -> np.ndarray:
         """Those in state i, [row, in_state, draw]."""
         if self._is_single:

@@ -17,6 +17,7 @@ import numpy as np
 
 from cstm_teach.engine.faults import ModelError, capitalised
 from cstm_teach.engine.inputs import as_floats, check_size
+from cstm_teach.engine.reuse import Recipe
 
 
 class NoTunnel(Exception):
@@ -60,19 +61,25 @@ class TimeFunction:
         self.has_tunnel, self.positions = tunnel is not None, range(1, (tunnel or 1) + 1)
 
     def table(self) -> np.ndarray:
-        samples = self._samples()
+        rows, columns = len(self.cycles), len(self.positions)
+        first, middle, last = (0, 0), (rows // 2, columns // 2), (rows - 1, columns - 1)
+        recipe = Recipe(self.function, (self.cycles, self.positions, self.has_tunnel))
+        table = recipe.earlier_table()
+        if table is not None and _agrees(table, self._samples(middle)):
+            return table
+        samples = self._samples(first, middle, last)
         draws = max((value.size for value in samples.values()), default=1)
         self._check_size(draws)
         table = self._all_at_once(self.cycles)
-        if table is not None and _agrees(table, samples):
-            return table
-        return self._cycle_by_cycle(draws)
+        if table is None or not _agrees(table, samples):
+            table = self._cycle_by_cycle(draws)
+        recipe.remember(table)
+        return table
 
-    def _samples(self) -> dict[tuple[int, int], np.ndarray]:
-        """Values at three moments, from plain integers, keyed by their place in the table."""
-        rows, columns = len(self.cycles), len(self.positions)
+    def _samples(self, *places: tuple[int, int]) -> dict[tuple[int, int], np.ndarray]:
+        """Values from plain integers, keyed by their place in the table."""
         samples = {}
-        for row, column in ((0, 0), (rows // 2, columns // 2), (rows - 1, columns - 1)):
+        for row, column in places:
             try:
                 samples[row, column] = self._at(self.cycles[row], self.positions[column])
             except ModelError as error:

@@ -17,6 +17,7 @@ import pandas as pd
 from cstm_teach.engine.faults import Fault, ModelError, locate, not_finite
 from cstm_teach.engine.inputs import MAX_STATES, REST, labelled, refuse_repeats
 from cstm_teach.engine.layout import Layout
+from cstm_teach.engine.reuse import once
 
 Move = tuple[int, int]  # (from, to), as positions among the states
 
@@ -147,7 +148,9 @@ def _read_row(row: dict[str, Any], i: int, layout: Layout, into: Transitions) ->
                 into.varying[i, j] = table
                 tables.append(table)
     if i in into.rest and tables:
-        into.varying[i, into.rest[i]] = one_minus(into.fixed[i].sum(), tables)
+        constant = into.fixed[i].sum()
+        key = ("rest", constant, *map(id, tables))
+        into.varying[i, into.rest[i]] = once(key, lambda: one_minus(constant, tables))
     elif i in into.rest:
         into.fixed[i, into.rest[i]] = 1 - into.fixed[i].sum()
 
@@ -183,10 +186,15 @@ def _suspect_rows(transitions: Transitions) -> list[int]:
     sound = transitions.fixed.min(axis=1) >= -ROUNDING
     sums_to_one = np.abs(transitions.fixed.sum(axis=1) - 1) <= ROUNDING
     for (i, _), table in transitions.varying.items():
-        sound[i] &= table.min() >= -ROUNDING
+        sound[i] &= _is_never_negative(table)
     for i in {i for i, _ in transitions.varying}:
         sums_to_one[i] = i in transitions.rest or _is_one(transitions.row_total(i)).all()
     return np.flatnonzero(~(sound & sums_to_one)).tolist()
+
+
+def _is_never_negative(table: np.ndarray) -> bool:
+    passed = once(("checked", id(table)), lambda: table if table.min() >= -ROUNDING else None)
+    return passed is not None
 
 
 def _row_faults(transitions: Transitions, states: tuple[str, ...], i: int) -> list[Fault]:
