@@ -41,6 +41,13 @@ def whole_number(label: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def tail_share(level: Any) -> float:
+    """What lies beyond each end of an interval: 0.025 for a level of 0.95."""
+    if not 0 < (share := finite_number("level", level)) < 1:
+        raise UserError(f"level must be between 0 and 1, not {share:g}: 95% is 0.95.")
+    return (1 - share) / 2
+
+
 def one_of(label: str, value: Any, choices: list[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise UserError(f"{label} must be one of {listed(choices)}, not {reprlib.repr(value)}.")

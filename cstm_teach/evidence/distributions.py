@@ -1,6 +1,7 @@
 """Distributions for one uncertain parameter.
 
-Each is made from its own parameters, or by the method of moments from `mean=` and `sd=`.
+Each is made from its own parameters, by the method of moments from `mean=` and `sd=`, or
+`from_interval`, to have the two ends of a reported interval as its quantiles.
 For a PSA, `sd` is the standard error of the estimate, not the spread between patients.
 
     Beta        0 to 1      probabilities, utilities
@@ -12,13 +13,15 @@ For a PSA, `sd` is the standard error of the estimate, not the spread between pa
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Callable
+from statistics import NormalDist
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cstm_teach.errors import UserError
-from cstm_teach.evidence.arguments import finite_number, positive_number
+from cstm_teach.evidence.arguments import finite_number, positive_number, tail_share
 
 
 class Distribution(ABC):
@@ -28,6 +31,27 @@ class Distribution(ABC):
     sd: float
     _usage: str
     _shown: tuple[str, ...]
+    _bounds = (-math.inf, math.inf)
+
+    @classmethod
+    def from_interval(cls, low: float, high: float, *, level: float = 0.95) -> Self:
+        """The distribution with `level` of its draws from low to high, and equal tails."""
+        low, high = finite_number("The interval's low", low), finite_number("Its high", high)
+        if low >= high:
+            raise UserError(f"The interval's low, {low:g}, must be below its high, {high:g}.")
+        if low <= cls._bounds[0]:
+            raise UserError(
+                f"A {cls.__name__}'s interval must start above 0, not at {low:g}. If that was "
+                "rounded, use the counts behind it. For what may be negative, use a Normal."
+            )
+        if high >= cls._bounds[1]:
+            advice = "Write 30% as 0.3." if high > 1 else "If that was rounded, use the counts."
+            raise UserError(f"A Beta's interval must end below 1, not at {high:g}. {advice}")
+        return cls._between(low, high, tail_share(level))
+
+    @classmethod
+    @abstractmethod
+    def _between(cls, low: float, high: float, tail: float) -> Self: ...
 
     def quantile(self, probability: ArrayLike) -> Any:
         """The value with this share of draws below it: [0.025, 0.975] gives a 95% interval."""
@@ -61,6 +85,7 @@ class Beta(Distribution):
 
     _usage = "Beta(alpha, beta)"
     _shown = ("alpha", "beta")
+    _bounds = (0, 1)
 
     def __init__(
         self,
@@ -79,6 +104,16 @@ class Beta(Distribution):
         self.mean = self.alpha / (self.alpha + self.beta)
         self.sd = math.sqrt(self.mean * (1 - self.mean) / (self.alpha + self.beta + 1))
 
+    @classmethod
+    def _between(cls, low: float, high: float, tail: float) -> Self:
+        from scipy.special import betainc
+
+        def beta_for(alpha: float) -> float:
+            return _where_it_reaches(tail, lambda beta: betainc(alpha, beta, low))
+
+        alpha = _where_it_reaches(1 - tail, lambda alpha: betainc(alpha, beta_for(alpha), high))
+        return cls(alpha, beta_for(alpha))
+
     def _quantile(self, shares: np.ndarray) -> np.ndarray:
         from scipy.special import betaincinv
 
@@ -96,6 +131,7 @@ class Gamma(Distribution):
 
     _usage = "Gamma(shape, scale=...), Gamma(shape, rate=...)"
     _shown = ("shape", "scale")
+    _bounds = (0, math.inf)
 
     def __init__(
         self,
@@ -122,6 +158,15 @@ class Gamma(Distribution):
         self.mean = self.shape * self.scale
         self.sd = math.sqrt(self.shape) * self.scale
 
+    @classmethod
+    def _between(cls, low: float, high: float, tail: float) -> Self:
+        from scipy.special import gammainc, gammaincinv
+
+        shape = _where_it_reaches(
+            1 - tail, lambda shape: gammainc(shape, gammaincinv(shape, tail) * high / low)
+        )
+        return cls(shape, scale=low / gammaincinv(shape, tail))
+
     def _quantile(self, shares: np.ndarray) -> np.ndarray:
         from scipy.special import gammaincinv
 
@@ -140,6 +185,10 @@ class Normal(Distribution):
         self.mean = finite_number("Normal's mean", mean)
         self.sd = positive_number("Normal's sd", sd)
 
+    @classmethod
+    def _between(cls, low: float, high: float, tail: float) -> Self:
+        return cls((low + high) / 2, (high - low) / 2 / NormalDist().inv_cdf(1 - tail))
+
     def _quantile(self, shares: np.ndarray) -> np.ndarray:
         from scipy.special import ndtri
 
@@ -154,6 +203,7 @@ class LogNormal(Distribution):
 
     _usage = "LogNormal(meanlog, sdlog)"
     _shown = ("meanlog", "sdlog")
+    _bounds = (0, math.inf)
 
     def __init__(
         self,
@@ -177,6 +227,11 @@ class LogNormal(Distribution):
                 f"{self!r} is too large to draw from: these describe the logarithm. "
                 "For the value itself, write LogNormal(mean=..., sd=...)."
             ) from None
+
+    @classmethod
+    def _between(cls, low: float, high: float, tail: float) -> Self:
+        logarithm = Normal._between(math.log(low), math.log(high), tail)
+        return cls(logarithm.mean, logarithm.sd)
 
     def _quantile(self, shares: np.ndarray) -> np.ndarray:
         return np.exp(Normal(self.meanlog, self.sdlog)._quantile(shares))
@@ -210,11 +265,31 @@ class Uniform(Distribution):
         self.mean = (self.low + self.high) / 2
         self.sd = (self.high - self.low) / math.sqrt(12)
 
+    @classmethod
+    def _between(cls, low: float, high: float, tail: float) -> Self:
+        beyond = (high - low) * tail / (1 - 2 * tail)
+        return cls(low - beyond, high + beyond)
+
     def _quantile(self, shares: np.ndarray) -> np.ndarray:
         return self.low + shares * (self.high - self.low)
 
     def _draw(self, generator: np.random.Generator, n: int) -> np.ndarray:
         return generator.uniform(self.low, self.high, n)
+
+
+def _where_it_reaches(target: float, rising: Callable[[float], float]) -> float:
+    """The positive number at which a rising function equals `target`."""
+    from scipy.optimize import brentq
+
+    low = high = 0.0  # as logarithms
+    for _ in range(60):
+        if rising(math.exp(low)) > target:
+            low, high = low - 1, low
+        elif rising(math.exp(high)) < target:
+            low, high = high, high + 1
+        else:
+            return math.exp(brentq(lambda x: rising(math.exp(x)) - target, low, high))
+    raise UserError("That interval is too narrow or too wide to fit. Give mean= and sd= instead.")
 
 
 def sample_size(distribution: str, mean: float, sd: float) -> float:

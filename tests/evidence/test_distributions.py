@@ -124,3 +124,35 @@ def test_pairs_matrices_and_reordered_members_give_the_same_draws():
 def test_impossible_distributions_are_refused_by_name(make, message):
     with pytest.raises(UserError, match=message):
         make()
+
+
+@pytest.mark.parametrize("family", [Beta, Gamma, LogNormal, Normal, Uniform])
+@given(st.floats(1e-4, 0.99), st.floats(0.01, 0.99), st.sampled_from([0.8, 0.95, 0.99]))
+def test_an_interval_comes_back_as_the_quantiles(family, low, share, level):
+    high = low + share * (1 - low)
+    ends = family.from_interval(low, high, level=level).quantile([(1 - level) / 2, (1 + level) / 2])
+    assert ends == pytest.approx([low, high], rel=1e-7)
+
+
+def test_an_interval_recovers_the_distribution_behind_it():
+    beta = Beta.from_interval(*stats.beta(29, 167).interval(0.95))
+    assert (beta.alpha, beta.beta) == pytest.approx((29, 167))
+    ratio = LogNormal.from_interval(0.5, 2)
+    assert (ratio.meanlog, ratio.sdlog) == pytest.approx((0, np.log(2) / 1.959964))
+
+
+@pytest.mark.parametrize(
+    ("family", "ends", "cause"),
+    [
+        (Normal, (2, 1), "must be below"),
+        (Beta, (10, 30), "30% as 0.3"),
+        (Beta, (0.9, 1), "use the counts"),
+        (Gamma, (0, 5), "above 0"),
+        (LogNormal, (-0.5, 0.1), "use a Normal"),
+        (Beta, (1e-300, 0.5), "too wide"),
+        (Gamma, (np.nan, 1), "finite"),
+    ],
+)
+def test_an_impossible_interval_is_refused(family, ends, cause):
+    with pytest.raises(UserError, match=cause):
+        family.from_interval(*ends)
