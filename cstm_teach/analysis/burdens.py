@@ -42,5 +42,5 @@ def benefit_sign(name: Any, totals: Any, is_marked: bool, advice: str = MARK_IT)
 
 def averted_unit(name: Any) -> str:
     """The unit of a burden's effect, for a label: "DALY averted" from "dalys"."""
-    words = plain_name(name).removesuffix("s") or "unit"
+    words = plain_name(name).removesuffix(" averted").removesuffix("s") or "unit"
     return f"{words.upper() if words in ('daly', 'yll', 'yld') else words} averted"

@@ -17,8 +17,9 @@ from cstm_teach.analysis.invalid_draws import InvalidDraws, count_by_cause, with
 from cstm_teach.analysis.progress_bar import progress_when_slow
 from cstm_teach.analysis.strategies import AnyModel, Strategies, burdens, warn_if_unlike
 from cstm_teach.engine import ModelError, summaries
-from cstm_teach.engine.inputs import refuse_repeats
+from cstm_teach.engine.inputs import refuse_repeats, suggestion
 from cstm_teach.errors import UserError
+from cstm_teach.evidence.arguments import tail_share
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,6 +37,24 @@ class PsaResult:
     draws: pd.DataFrame
     invalid: pd.DataFrame
     lower_is_better: frozenset[str] = frozenset()
+
+    def summary(self, *, comparator: str | None = None, level: float = 0.95) -> pd.DataFrame:
+        """Each reward and strategy's `mean`, `sd`, and the `low` and `high` ends of its interval.
+
+        With `comparator`, each draw's difference from that strategy is summarised instead.
+        """
+        tail, tables = tail_share(level), self.totals
+        if comparator is not None:
+            if comparator not in (names := list(next(iter(tables.values())))):
+                advice = suggestion(comparator, names, "strategies")
+                raise UserError(f"There is no strategy {comparator!r}. {advice}")
+            tables = {
+                reward: x.drop(columns=comparator).sub(x[comparator], axis=0)
+                for reward, x in tables.items()
+            }
+        draws = pd.concat(tables, axis=1, names=["reward", "strategy"])
+        low, high = draws.quantile(tail), draws.quantile(1 - tail)
+        return pd.DataFrame({"mean": draws.mean(), "sd": draws.std(), "low": low, "high": high})
 
     def __repr__(self) -> str:
         return summaries.as_text(*self._summary())
@@ -68,7 +87,7 @@ def psa(
     """
     if on_invalid not in ("raise", "drop"):
         raise UserError(f"on_invalid is 'raise' or 'drop', not {on_invalid!r}.")
-    draws = _as_frame(draws)
+    draws = draws_as_frame(draws)
     totals: dict[str, dict[str, np.ndarray]] = {}
     faults = InvalidDraws(draws.index)
     with progress_when_slow("Running draws", len(draws)) as show_done:
@@ -95,7 +114,7 @@ def psa(
     return PsaResult(frames, draws[kept], invalid, marked)
 
 
-def _as_frame(draws: Any) -> pd.DataFrame:
+def draws_as_frame(draws: Any) -> pd.DataFrame:
     if isinstance(draws, Mapping) and any(np.ndim(values) for values in draws.values()):
         try:
             draws = pd.DataFrame(draws)

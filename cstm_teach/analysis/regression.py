@@ -7,7 +7,8 @@ the noise finds value in information that has none.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import combinations, islice, product
 
 import numpy as np
@@ -21,27 +22,45 @@ INNER_KNOTS = [0.5, 0.2, 0.8, 0.35, 0.65, 0.07, 0.93]
 Term = tuple[tuple[int, int], ...]  # the (input, curve) pairs to multiply together
 
 
-def fitted_values(inputs: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
-    """From inputs [draw, input] and outcomes [draw, outcome], return the fit [draw, outcome]."""
+def fitted_values(
+    inputs: np.ndarray, parts: np.ndarray, mixtures: Iterable[Sequence[float]]
+) -> Iterator[np.ndarray]:
+    """For each mixture, the fit [draw, outcome] to that weighted sum of `parts`.
+
+    inputs is [draw, input], and parts is [draw, outcome, part]. Least squares is linear in the
+    outcome, so each part is fitted once, and only the choice of stage is made for each mixture.
+    """
     varying = inputs[:, np.ptp(inputs, axis=0) > 0]
     scaled = (varying - varying.mean(axis=0)) / varying.std(axis=0)
-    mean = outcomes.mean(axis=0)
+    mean = parts.mean(axis=0)
     if scaled.size == 0:
-        return np.broadcast_to(mean, outcomes.shape)
+        yield from (np.broadcast_to(mean @ weights, parts.shape[:2]) for weights in mixtures)
+        return
     knots = np.quantile(scaled, [0.01, 0.99, *INNER_KNOTS], axis=0)
     terms, sizes = _terms(scaled.shape[1], len(scaled))
     blocks = [slice(start, start + BLOCK) for start in range(0, len(scaled), BLOCK)]
 
-    centred = outcomes - mean
-    xx, xy = np.zeros((len(terms), len(terms))), np.zeros((len(terms), len(mean)))
+    centred = parts - mean
+    xx, xy = np.zeros((len(terms), len(terms))), np.zeros((len(terms), *mean.shape))
     for block in blocks:
         design = _design(scaled[block], knots, terms)
         xx += design @ design.T
-        xy += design @ centred[block]
-    fits = [_least_squares(xx[:size, :size], xy[:size], centred) for size in sizes]
-    _, best = min(fits, key=lambda fit: fit[0])
-    chosen = terms[: len(best)]
-    return mean + np.vstack([_design(scaled[block], knots, chosen).T @ best for block in blocks])
+        xy += np.tensordot(design, centred[block], 1)
+    stages = {size: _least_squares(xx[:size, :size], xy[:size]) for size in sizes}
+
+    def score(size: int, weights: Sequence[float], total: float) -> float:
+        coefficients, rank = stages[size]
+        unexplained = max(total - np.vdot(coefficients @ weights, xy[:size] @ weights), 0)
+        return unexplained / (len(parts) - rank) ** 2
+
+    @cache
+    def fit(size: int) -> np.ndarray:
+        designs = (_design(scaled[block], knots, terms[:size]) for block in blocks)
+        return mean + np.vstack([np.tensordot(x.T, stages[size][0], 1) for x in designs])
+
+    for weights in mixtures:
+        total = float(np.square(centred @ weights).sum())
+        yield fit(min(sizes, key=partial(score, weights=weights, total=total))) @ weights
 
 
 def _terms(inputs: int, draws: int) -> tuple[list[Term], list[int]]:
@@ -84,10 +103,9 @@ def _spline(x: np.ndarray, knots: np.ndarray) -> list[np.ndarray]:
     return [x, *(first - bend(knot) for knot in inner)]
 
 
-def _least_squares(xx: np.ndarray, xy: np.ndarray, y: np.ndarray) -> tuple[float, np.ndarray]:
-    """The cross-validation score and the coefficients. Redundant terms do no harm."""
+def _least_squares(xx: np.ndarray, xy: np.ndarray) -> tuple[np.ndarray, int]:
+    """The coefficients, and how many terms were not redundant. Those that were do no harm."""
     scale = np.sqrt(np.where(xx.diagonal() > 0, xx.diagonal(), 1))[:, None]
-    solution, _, rank, _ = np.linalg.lstsq(xx / scale / scale.T, xy / scale, rcond=1e-12)
-    coefficients = solution / scale
-    unexplained = max(np.vdot(y, y) - np.vdot(coefficients, xy), 0)
-    return float(unexplained / (len(y) - rank) ** 2), coefficients
+    columns = xy.reshape(len(xy), -1) / scale
+    solution, _, rank, _ = np.linalg.lstsq(xx / scale / scale.T, columns, rcond=1e-12)
+    return (solution / scale).reshape(xy.shape), int(rank)

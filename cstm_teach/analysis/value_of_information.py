@@ -15,7 +15,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cstm_teach.analysis.net_benefit import Thresholds, expected_loss, mean_loss, net_benefit
+from cstm_teach.analysis.net_benefit import (
+    Thresholds,
+    costs_and_effects,
+    expected_loss,
+    mean_loss,
+    threshold_index,
+)
+from cstm_teach.analysis.probabilistic import draws_as_frame
 from cstm_teach.analysis.regression import DRAWS_PER_TERM, fitted_values
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.arguments import (
@@ -47,19 +54,46 @@ def evpi(
 def evppi(
     result: Any,
     parameters: str | Iterable[str],
-    threshold: float,
+    threshold: Thresholds,
     *,
     population: float = 1,
     cost: str = "cost",
     effect: str = "qaly",
-) -> float:
-    """Return the expected value of learning one parameter exactly, or several together."""
-    benefit = net_benefit(result, threshold, cost=cost, effect=effect).to_numpy()
-    known = _chosen_draws(result, parameters)
+    draws: Any = None,
+    standard_error: bool = False,
+) -> Any:
+    """Return the expected value of learning one parameter exactly, or several together.
+
+    That is a number, or a Series if there are several thresholds. `standard_error=True` gives a
+    table by threshold instead, of `evppi` and `standard_error`. A PSA made elsewhere needs
+    `draws`, its parameters' values, with the same rows as its totals.
+    """
+    costs, effects = costs_and_effects(result, cost, effect)
+    thresholds, people = threshold_index(threshold), positive_number("population", population)
+    known = _chosen_draws(_draws_behind(result, draws, costs.index), parameters)
+    parts = np.stack([effects, costs], axis=2)
     # Only differences between strategies matter, and they are far less noisy than the totals.
-    advantage = benefit - benefit.mean(axis=1, keepdims=True)
-    expected = fitted_values(known, advantage)
-    return positive_number("population", population) * float(mean_loss(expected.T).min())
+    parts = parts - parts.mean(axis=1, keepdims=True)
+    mixtures = [(x, -1) for x in thresholds]
+    fits = fitted_values(known, parts, mixtures)
+    rows = [_value(fit, parts @ weights) for fit, weights in zip(fits, mixtures, strict=True)]
+    table = people * pd.DataFrame(rows, index=thresholds, columns=["evppi", "standard_error"])
+    table.attrs.update(effects.attrs)  # for the plots' labels
+    if standard_error:
+        return table
+    return table["evppi"] if np.iterable(threshold) else float(table["evppi"].item())
+
+
+def _value(expected: np.ndarray, actual: np.ndarray) -> tuple[float, float]:
+    """The EVPPI and its standard error, from fitted and actual net benefit [draw, strategy].
+
+    The estimate is a mean of what is gained by the informed choice. Taking those gains from the
+    actual net benefit puts the error of the fit into their spread, beside that of the sampling.
+    """
+    losses = mean_loss(expected.T)
+    informed = actual[np.arange(len(actual)), expected.argmax(axis=1)]
+    gains = informed - actual[:, losses.argmin()]
+    return losses.min(), gains.std(ddof=1) / np.sqrt(len(gains))
 
 
 def discounted_population(per_year: float, *, years: int, discount: float) -> float:
@@ -74,11 +108,31 @@ def discounted_population(per_year: float, *, years: int, discount: float) -> fl
     return float(np.sum(per_year / (1 + rate) ** year))
 
 
-def _chosen_draws(result: Any, parameters: str | Iterable[str]) -> np.ndarray:
+def _draws_behind(result: Any, given: Any, rows: pd.Index) -> pd.DataFrame:
+    """The parameters' values, in the order of the totals' `rows`."""
+    draws = getattr(result, "draws", None) if given is None else given
+    if draws is None:
+        raise UserError(
+            "evppi needs the result of psa(strategies, draws), which keeps the draws. "
+            "For a PSA made elsewhere, give its parameters' values as draws=."
+        )
+    draws = draws_as_frame(draws)
+    if len(draws) != len(rows):
+        raise UserError(f"draws has {len(draws):,} rows, but the totals have {len(rows):,}.")
+    if draws.index.equals(rows):
+        return draws
+    if rows.is_unique and rows.isin(draws.index).all():
+        return draws.loc[rows]
+    if not any(index.equals(pd.RangeIndex(len(rows))) for index in (rows, draws.index)):
+        raise UserError(
+            "draws and the totals label their rows differently. If they are in the same order, "
+            "pass draws.reset_index(drop=True)."
+        )
+    return draws  # one side has no labels of its own, so only the order can pair them
+
+
+def _chosen_draws(draws: pd.DataFrame, parameters: str | Iterable[str]) -> np.ndarray:
     """The values [draw, parameter] of the parameters that would be learnt."""
-    draws = getattr(result, "draws", None)
-    if not isinstance(draws, pd.DataFrame):
-        raise UserError("evppi needs the result of psa(strategies, draws), which keeps the draws.")
     single = isinstance(parameters, str) or not np.iterable(parameters)
     names = [parameters] if single else list(dict.fromkeys(parameters))
     unknown = [name for name in names if name not in draws.columns]

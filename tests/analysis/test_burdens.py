@@ -35,6 +35,7 @@ DECISIONS = {
     "expected_loss": lambda s, **k: ct.expected_loss(ct.psa(s, DRAWS), [450, 600], **k),
     "evpi": lambda s, **k: ct.evpi(ct.psa(s, DRAWS), [450, 600], **k),
     "evppi": lambda s, **k: pd.Series(ct.evppi(ct.psa(s, DRAWS), "burden", 500, **k)),
+    "evppi curve": lambda s, **k: ct.evppi(ct.psa(s, DRAWS), "burden", [450, 500], **k),
 }
 
 

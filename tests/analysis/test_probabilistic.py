@@ -156,3 +156,19 @@ def test_a_progress_bar_appears_only_when_the_run_is_long(patience, is_shown, mo
     psa(strategies, {"p": [0.1, 0.2, 0.3], "rr": 1})
     output = capsys.readouterr()
     assert ("Running draws" in output.err, output.out) == (is_shown, "")
+
+
+def test_the_summary_gives_means_and_intervals_of_totals_or_of_differences():
+    def strategies(p):
+        return {"old": survival_model(p["p"], 2), "new": survival_model(p["p"] / 2, 2)}
+
+    result = psa(strategies, {"p": np.linspace(0, 1, 201)})  # old lives 2 - p, and new 2 - p / 2
+    sd = math.sqrt(201 * 202 / 12) / 200
+    assert_allclose(result.summary().loc["ly", "old"], [1.5, sd, 1.025, 1.975])
+    gains = result.summary(comparator="old", level=0.8)
+    assert gains.index.tolist() == [("ly", "new")]
+    assert_allclose(gains[["mean", "sd", "low", "high"]], [[0.25, sd / 2, 0.05, 0.45]])
+    with pytest.raises(UserError, match="Did you mean 'old'"):
+        result.summary(comparator="Old")
+    with pytest.raises(UserError, match="95% is 0.95"):
+        result.summary(level=95)

@@ -96,3 +96,37 @@ def test_a_population_is_discounted_from_its_second_year():
 def test_bad_input_is_named(call, message):
     with pytest.raises(UserError, match=message):
         call()
+
+
+def priced(rows=slice(None)):
+    """Made elsewhere. Given x, the gain at threshold k is normal: mean k - 2 and sd 3k."""
+    qaly = pd.DataFrame({"old": 0, "new": 1 + 3 * x + 4 * y}).iloc[rows]
+    return {"cost": 0 * qaly + [0, 2], "qaly": qaly}
+
+
+def test_evppi_over_several_thresholds_of_a_psa_made_elsewhere():
+    curve = evppi(priced(), "x", range(1, 4), draws=DRAWS)
+    assert curve.to_dict() == {k: close_to(normal_loss(k - 2, 3 * k), 5 * k * x) for k in (1, 2, 3)}
+    assert evppi(priced(), "x", 3, draws={"x": x.tolist()}) == pytest.approx(curve[3])
+
+
+@pytest.mark.parametrize("draws", [DRAWS[::-1], DRAWS.set_axis(range(1, N + 1))])
+def test_draws_are_paired_by_label_or_else_by_order(draws):
+    assert evppi(priced(), "x", 1, draws=draws) == evppi(priced(), "x", 1, draws=DRAWS)
+
+
+@pytest.mark.parametrize(
+    ("draws", "cause"),
+    [(None, "draws="), (DRAWS, "20,000 rows"), (DRAWS[1:501], "differently"), (x, "a table")],
+)
+def test_draws_that_cannot_be_paired_are_refused(draws, cause):
+    with pytest.raises(UserError, match=cause):
+        evppi(priced(slice(500, 1000)), "x", 1, draws=draws)
+
+
+def test_the_standard_error_is_the_spread_between_samples():
+    samples = [slice(start, start + 400) for start in range(0, N, 400)]
+    options = {"standard_error": True, "population": 10}
+    table = pd.concat([evppi(priced(s), "x", 1, draws=DRAWS.iloc[s], **options) for s in samples])
+    # The sd of 50 estimates is itself known to 10%.
+    assert table["standard_error"].mean() == pytest.approx(table["evppi"].std(), rel=0.3)
