@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from cstm_teach.analysis.burdens import averted_unit
 from cstm_teach.display.outcomes import increments
 from cstm_teach.display.style import (
     GREY,
@@ -23,6 +24,7 @@ from cstm_teach.display.style import (
     plural,
     with_unit,
 )
+from cstm_teach.engine.faults import warn
 from cstm_teach.errors import UserError
 from cstm_teach.evidence.arguments import non_negative_number
 
@@ -70,10 +72,12 @@ def plot_increments(
     currency: str = "",
     effect_unit: str = "QALY",
     ax: Axes | None = None,
+    lower_is_better: bool = False,
 ) -> Axes:
     """Place incremental costs and effects that you worked out yourself on the plane.
 
     Each is a number (a point), an array of draws (a cloud), or a mapping of names to either.
+    With `lower_is_better`, `effect` is the change in a burden, and is drawn as the amount averted.
     """
     costs, effects = _by_name(cost, "cost"), _by_name(effect, "effect")
     if costs.keys() != effects.keys():
@@ -85,6 +89,18 @@ def plot_increments(
                 f"and {effects[name].size} effects{f' for {name!r}' if name else ''}."
             )
     _check_threshold(threshold)
+    first = next(iter(effect.values())) if isinstance(effect, Mapping) else effect
+    source = getattr(first, "attrs", {})  # totals taken out of a PSA remember their reward
+    if lower_is_better:
+        effects = {name: -change for name, change in effects.items()}
+        effect_unit = averted_unit(
+            source.get("reward", "") if effect_unit == "QALY" else effect_unit
+        )
+    elif source.get("lower_is_better") and effect_unit == "QALY":
+        warn(
+            f"The effect comes from {source['reward']!r}, a burden, but is drawn as QALYs. Pass "
+            "lower_is_better=True, or if it is already the amount averted, give effect_unit=."
+        )
     ax = axes_or_new(ax)
     key = _draw_clouds(ax, {name: (effects[name], costs[name]) for name in costs})
     _finish(ax, key, threshold, currency, effect_unit)

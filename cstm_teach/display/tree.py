@@ -124,7 +124,7 @@ def _draw(root: Limb, is_choice: bool, ax: Axes | None) -> Axes:
     inches = np.array([width, height]) / 72 * min(1, _WIDEST_INCHES * 72 / width)
     is_own_figure = ax is None
     ax = axes_or_new(ax, (inches[0] + 0.1, inches[1] + 0.35))
-    room = inches * 72 if is_own_figure else ax.bbox.size * 72 / ax.figure.dpi
+    room = inches * 72 if is_own_figure else np.array(ax.bbox.size) * 72 / ax.figure.dpi
     scale = min(1, room[0] / width, room[1] / height)
     ax.set(xlim=(0, width), ylim=(height, 0))
     ax.set_axis_off()

@@ -72,7 +72,7 @@ def _looks_like_time(values: Any, cycles: int, years: float) -> bool:
     # Draws rise and fall at random. A life table falls through childhood, and then rises.
     signs = np.sign(steps[steps != 0])
     turns = np.count_nonzero(np.diff(signs))
-    return turns <= (len(values) - 5) / 5 and (len(signs) > 1 or len(values) > 20)
+    return int(turns) <= (len(values) - 5) / 5 and (len(signs) > 1 or len(values) > 20)
 
 
 def warn_of_twin_names(rewards: Iterable[str]) -> None:
@@ -105,7 +105,7 @@ def _never_paid(account: Account, cohort: Cohort, states: tuple[str, ...]) -> It
         return
     made, written = set(cohort.transitions.moves), cohort.transitions.written
     entered, may_be_entered = ({j for i, j in moves if i != j} for moves in (made, made | written))
-    starts = cohort.start.any(axis=1)
+    starts = [people.any() for people in cohort.start]
     at_start = [i for i, amount in account.at_start if amount.any()]
     on_entry = [j for j, amount in account.on_entry if amount.any()]
     for j in on_entry:

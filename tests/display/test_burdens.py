@@ -27,3 +27,13 @@ def test_the_plane_and_net_benefit_put_fewer_dalys_to_the_good(kind):
 def test_a_threshold_is_labelled_with_the_burden(name):
     curves = getattr(ct, name)(ct.psa(treatments("deaths"), DRAWS), [0, 900], effect="deaths")
     assert "per death averted" in getattr(display, f"plot_{name}")(curves).get_xlabel()
+
+
+def test_increments_of_a_burden():
+    totals = ct.psa(treatments(), DRAWS.assign(burden=0.1)).totals
+    cost, effect = (totals[name]["new"] - totals[name]["usual"] for name in ("cost", "daly"))
+    ax = display.plot_increments(cost=cost, effect=effect, lower_is_better=True)
+    assert ax.get_xlabel() == "Incremental DALYs averted"
+    assert any(line.get_xydata()[0] == approx([0.2, 100]) for line in ax.lines)
+    with pytest.warns(ct.ModelWarning, match="lower_is_better=True"):
+        display.plot_increments(cost=cost, effect=effect)
