@@ -1,4 +1,5 @@
 import doctest
+import re
 
 import pytest
 
@@ -14,3 +15,14 @@ def test_the_examples_print_what_the_page_shows(page):
         optionflags=doctest.NORMALIZE_WHITESPACE,
     )
     assert tried and not failed
+
+
+@pytest.mark.filterwarnings("error::cstm_teach.engine.ModelWarning")
+@pytest.mark.parametrize("page", ["engine.md", "trees.md"])
+def test_a_script_runs_in_silence_and_prints_the_figures_in_its_comments(page, capsys):
+    text = (ROOT / "docs" / "modellers" / page).read_text(encoding="utf-8")
+    code = "\n".join(re.findall(r"```python\n(.*?)```", text, flags=re.DOTALL))
+    exec(code, {})
+    printed = capsys.readouterr().out.splitlines()
+    shown = re.findall(r"^print.*  # ([\d(\[].*)", code, flags=re.MULTILINE)
+    assert shown and set(shown) <= set(printed)
