@@ -7,6 +7,7 @@ import base64
 import html
 import inspect
 import math
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -18,6 +19,8 @@ from IPython import get_ipython
 from IPython.display import display
 
 from cstm_teach.display.explorer_output import Frame, capture
+from cstm_teach.display.explorer_pacing import Pacer
+from cstm_teach.display.explorer_pictures import Painter
 from cstm_teach.display.pictures import shrink
 from cstm_teach.errors import UserError
 
@@ -90,7 +93,7 @@ class Explorer:
         self._function, self._sliders = function, sliders
         self._controls = {name: _control(name, slider) for name, slider in sliders.items()}
         self._start = self.values
-        self._frame = Frame()
+        self._frame, self._painter = Frame(), Painter()
         self._paused = False
         self._shown_in_cell: int | None = None
         self._image = widgets.Image(format="png", layout={"align_self": "flex-start"})
@@ -101,8 +104,9 @@ class Explorer:
         rows = [style, *self._controls.values(), reset, self._notice, self._image, self._words]
         self._widget = widgets.VBox(rows)
         self._widget.add_class("cstm-explorer")
+        pacer = Pacer(self._redraw)
         for control in self._controls.values():
-            control.observe(lambda _: self._redraw(), names="value")
+            control.observe(lambda _: self._paused or pacer.moved(), names="value")
         self._redraw()
 
     @property
@@ -143,6 +147,7 @@ class Explorer:
 
     def reset(self) -> None:
         """Put every control back where it started."""
+        self._painter = Painter()  # the margins too
         self.set(**self._start)
 
     def _check(self, name: str, value: Any) -> None:
@@ -157,9 +162,7 @@ class Explorer:
             raise UserError(f"{name} is one of {list(slider)}, not {value!r}.")
 
     def _redraw(self) -> None:
-        if self._paused:
-            return
-        self._frame = frame = capture(self._function, self.values)
+        self._frame = frame = capture(self._function, self.values, self._painter)
         # After an error the last result stays, faded, so that the page does not jump.
         for part in (self._image, self._words):
             (part.add_class if frame.problem else part.remove_class)("cstm-stale")
@@ -181,20 +184,25 @@ class Explorer:
         if cell == self._shown_in_cell:  # explore() has shown it, and it also ends the cell
             return
         self._shown_in_cell = cell
-        bundle = {**self._widget._repr_mimebundle_(), "text/plain": repr(self)}
+        # Written out, since ipywidgets 7, which Colab has, offers no method for it.
+        view = {"model_id": self._widget.model_id, "version_major": 2, "version_minor": 0}
+        bundle = {"application/vnd.jupyter.widget-view+json": view, "text/plain": repr(self)}
         if self.png:  # for viewers without widgets, such as GitHub's
             bundle["image/png"] = base64.b64encode(shrink(self.png)).decode("ascii")
         display(bundle, raw=True)
+        if "google.colab" in sys.modules:  # it shows each output apart, so no rule could hide this
+            return
         note = f'<p class="cstm-needs-kernel"><em>{_NEEDS_KERNEL}</em></p>'
         display({"text/plain": _NEEDS_KERNEL, "text/html": note}, raw=True)
 
 
 def _control(name: str, slider: Any) -> widgets.ValueWidget:
-    look = {
-        "description_allow_html": True,
+    look: dict[str, Any] = {
         "style": {"description_width": "260px"},
         "layout": {"width": "640px", "max_width": "98%", "height": "auto", "min_height": "28px"},
     }
+    if hasattr(widgets.Dropdown, "description_allow_html"):  # ipywidgets 7 always allows it
+        look["description_allow_html"] = True
     if isinstance(slider, Slider):
         kind = widgets.IntSlider if _is_whole(slider) else widgets.FloatSlider
         control = kind(slider.value, min=slider.low, max=slider.high, step=slider.step, **look)

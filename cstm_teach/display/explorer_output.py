@@ -12,9 +12,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+
+from cstm_teach.display.explorer_pictures import Painter
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Frame:
     problem: str = ""
 
 
-def capture(function: Callable[..., Any], values: Mapping[str, Any]) -> Frame:
+def capture(function: Callable[..., Any], values: Mapping[str, Any], painter: Painter) -> Frame:
     """Return what `function(**values)` shows. No figure stays open, and no error escapes."""
     printed = io.StringIO()
     try:
@@ -36,7 +36,7 @@ def capture(function: Callable[..., Any], values: Mapping[str, Any]) -> Frame:
             returned = function(**values)
             parts = list(returned) if isinstance(returned, tuple) else [returned]
             figures = dict.fromkeys([*drawn(), *(p for p in parts if isinstance(p, Figure))])
-            png = _picture(list(figures))
+            png = painter.png(list(figures))
     except Exception as error:
         return Frame(problem=_calmly(error))
     shown = [_forms(part) for part in [printed.getvalue().rstrip(), *parts] if _is_readable(part)]
@@ -67,28 +67,6 @@ def _private_figures() -> Iterator[Callable[[], list[Figure]]]:
             plt.close(figure)
         if current is not None and plt.fignum_exists(current.number):
             plt.figure(current)
-
-
-def _picture(figures: list[Figure]) -> bytes:
-    """Return the figures, one above another, as one PNG."""
-    if not figures:
-        return b""
-    images = [_render(figure) for figure in figures]
-    size = max(image.width for image in images), sum(image.height for image in images)
-    page, top = Image.new("RGB", size, "white"), 0
-    for image in images:
-        page.paste(image, (0, top), image)
-        top += image.height
-    file = io.BytesIO()
-    page.save(file, "png", compress_level=3)
-    return file.getvalue()
-
-
-def _render(figure: Figure) -> Image.Image:
-    # Drawing on the canvas takes one pass over the figure, where savefig takes two.
-    canvas = FigureCanvasAgg(figure)
-    pixels, size = canvas.print_to_buffer()
-    return Image.frombytes("RGBA", size, pixels)
 
 
 def _is_readable(part: Any) -> bool:

@@ -1,0 +1,36 @@
+"""Redraw for the newest position of a dragged slider, and skip those that it has already left."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+LULL = 0.03  # seconds without a move, after which none can still be waiting in the kernel's queue
+LONGEST_WAIT = 0.15  # so that the picture also follows a slider that never pauses
+
+
+class Pacer:
+    """Calls `redraw` once for a burst of moves."""
+
+    def __init__(self, redraw: Callable[[], None]) -> None:
+        self._redraw = redraw
+        self._moves = 0
+        self._waiting_since: float | None = None
+
+    def moved(self) -> None:
+        try:
+            kernel = asyncio.get_running_loop()
+        except RuntimeError:  # outside a notebook, nothing can queue
+            self._redraw()
+            return
+        self._moves += 1
+        if self._waiting_since is None:
+            self._waiting_since = time.monotonic()
+        if time.monotonic() - self._waiting_since > LONGEST_WAIT:
+            self._redraw_if_last(self._moves)
+        else:
+            kernel.call_later(LULL, self._redraw_if_last, self._moves)
+
+    def _redraw_if_last(self, move: int) -> None:
+        if move == self._moves:
+            self._waiting_since = None
+            self._redraw()
