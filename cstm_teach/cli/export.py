@@ -8,7 +8,9 @@ import typer
 
 from cstm_teach.cli.options import Only, OwnLessons, Timeout
 
-commands = typer.Typer(help="Set lessons on Gradescope or in nbgrader.", no_args_is_help=True)
+commands = typer.Typer(
+    help="Set lessons on Colab, on Gradescope or in nbgrader.", no_args_is_help=True
+)
 
 
 class Visibility(StrEnum):
@@ -53,3 +55,30 @@ def nbgrader(
     from cstm_teach.grading.platforms.nbgrader import export_nbgrader
 
     export_nbgrader(out, only=only or [], lessons=lessons)
+
+
+@commands.command()
+def colab(
+    notebooks: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[NOTEBOOKS]...",
+            help="Notebooks or folders of them, such as `cstm assign` wrote.",
+            show_default="the lessons",
+        ),
+    ] = None,
+    out: Annotated[Path, typer.Option(help="The folder to write.")] = Path("colab"),
+    url: Annotated[
+        str | None,
+        typer.Option(
+            help="Where pip can fetch the course: a wheel, a zip or git+https://...",
+            show_default="write a wheel for students to upload",
+        ),
+    ] = None,
+    only: Only = None,
+    lessons: OwnLessons = None,
+) -> None:
+    """Write notebooks that install the course and show their pictures in Google Colab."""
+    from cstm_teach.grading.platforms.colab.export import export_colab
+
+    export_colab(out, notebooks=notebooks or [], url=url, only=only or [], lessons=lessons)

@@ -1,0 +1,1 @@
+"""Notebooks for Google Colab, where a student needs only a browser."""
