@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cstm_teach.engine import Model, Run
+from cstm_teach.engine import Model, Run, Tree
+from cstm_teach.engine.tree import TreeRun
 
 MAX_VALUES = 250_000
 MAX_TEXT = 2_000
@@ -89,8 +90,10 @@ class _Encoder:
         return {"is": "array", "shape": list(array.shape), "values": array.ravel().tolist()}
 
     def container(self, value: Any) -> Any:
-        if isinstance(value, Model):
+        if isinstance(value, Model | Tree):
             value = value.run()
+        if isinstance(value, TreeRun):
+            value = ModelResults(value.totals, trace=None)
         if isinstance(value, Run | ModelResults):
             return {"is": "model", "parts": self.each([value.totals, value.trace])}
         if isinstance(value, pd.Series):
