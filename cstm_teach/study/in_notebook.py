@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 Message = dict[str, str]  # the same words as plain text and as HTML, by media type
 
 _NEEDS_KERNEL = "Run this cell to get buttons for a practice problem and for your progress."
+_NEEDS_FILES = (
+    "Practice problems and progress need your notebooks as files, which Colab does not give. "
+    "Ask your instructor for a practice notebook. lesson.score() shows this lesson's score."
+)
 
 
 def practice(
@@ -32,18 +36,25 @@ def practice(
     `lessons` are those to draw on, such as `7` or `"1-4"` (the default). Until you save an answer
     in it you get the same problem, so running a notebook again leaves no pile of files.
     """
-    if not _is_being_marked():
+    if _on_colab():
+        say(_NEEDS_FILES)
+    elif not _is_being_marked():
         _show(_problem(lessons, seed, _folder(folder)))
 
 
 def progress(folder: str | Path | None = None) -> None:
     """Show your score in each saved lesson, and what to do next."""
-    if not _is_being_marked():
+    if _on_colab():
+        say(_NEEDS_FILES)
+    elif not _is_being_marked():
         _show(_scores(_folder(folder)))
 
 
 def study_buttons(*lessons: int | str) -> None:
     """Show a button for `practice(*lessons)` and one for `progress()`. Neither runs unpressed."""
+    if _on_colab():
+        say(_NEEDS_FILES)
+        return
     if not _in_notebook():
         return
     import ipywidgets as widgets
@@ -142,6 +153,10 @@ def _folder(named: str | Path | None) -> Path:
 def _is_being_marked() -> bool:
     """By nbgrader, which uses a real kernel. Our own grader puts stand-ins in our place."""
     return "NBGRADER_EXECUTION" in os.environ
+
+
+def _on_colab() -> bool:
+    return "google.colab" in sys.modules
 
 
 def _in_notebook() -> bool:

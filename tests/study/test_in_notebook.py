@@ -1,5 +1,7 @@
 """Asking for a practice problem from inside a notebook."""
 
+import sys
+
 import nbformat
 import pytest
 
@@ -55,3 +57,11 @@ def test_nothing_happens_while_nbgrader_runs_the_notebook(tmp_path, monkeypatch,
     ct.practice(1)
     ct.progress()
     assert (list(tmp_path.iterdir()), capsys.readouterr().out) == ([], "")
+
+
+@pytest.mark.parametrize("ask", [ct.practice, ct.progress, ct.study_buttons])
+def test_on_colab_it_says_why_not_and_writes_nothing(ask, tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "google.colab", object())
+    ask()
+    assert "Colab" in capsys.readouterr().out
+    assert not list(tmp_path.iterdir())
