@@ -6,6 +6,7 @@ reported when the product of these chances is small even for the number of pairs
 compared. It is a prompt to look, and no proof.
 """
 
+import inspect
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,6 +18,7 @@ from pathlib import Path
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.course.catalogue import is_bundled
 from cstm_teach.files.locations import notebooks_folder, notebooks_in, solutions_folder
+from cstm_teach.grading.platforms.colab.first_cell import set_up_the_course
 from cstm_teach.grading.submissions.code_forms import Form, FormReader
 from cstm_teach.grading.submissions.notebook_file import Unreadable, code_cells, read_notebook
 
@@ -116,7 +118,8 @@ def _described(
 
 
 def _published(plan: LessonPlan, lessons: Path | None) -> Iterator[str]:
-    """The code in both editions of the lesson."""
+    """The code in every edition of the lesson."""
+    yield inspect.getsource(set_up_the_course)
     if is_bundled(plan):
         paths = [f / f"{plan.file_stem}.ipynb" for f in (notebooks_folder(), solutions_folder())]
     elif lessons:

@@ -1,5 +1,6 @@
 """The same own code is flagged where that is unlikely by chance, and nowhere else."""
 
+import inspect
 import random
 
 import pytest
@@ -8,6 +9,7 @@ from benchmarks.made_up_answers import ONE_ODD, THREE_ODD, honest, made_up_class
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.course.catalogue import bundled_plan
 from cstm_teach.files.locations import notebooks_folder, solutions_folder
+from cstm_teach.grading.platforms.colab.first_cell import set_up_the_course
 from cstm_teach.grading.similarity import find_alike
 from cstm_teach.grading.submissions.notebook_file import code_cells, read_notebook
 
@@ -67,6 +69,15 @@ def test_the_lessons_own_code_is_nobodys(name):
 def test_code_that_everyone_was_given_is_not_flagged_where_the_lesson_is_not_at_hand():
     given = written_out(ONE_ODD, random.Random(0))
     assert flagged({"a": given, "b": given}, LessonPlan("issued", title="Issued")) == []
+
+
+def test_two_who_used_colab_are_not_alike_for_its_first_cell():
+    code = made_up_class(6, 0)
+    for student in "01":
+        code[student].append(
+            inspect.getsource(set_up_the_course) + "\nset_up_the_course('', '', {})"
+        )
+    assert flagged(code) == []
 
 
 def test_cells_that_cannot_be_read_are_passed_over():

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from contextlib import chdir
 from unittest import mock
 
@@ -22,6 +23,7 @@ from tests.authoring.example import RIGHT_FUNCTION, edited, write_lesson
 pytestmark = pytest.mark.filterwarnings("ignore:Object of type .* not in session")  # nbgrader's
 
 TRACE = "01_cohort_trace"
+STEPS = ("source", "release")
 
 
 def nbgrader(command, *arguments, course):
@@ -65,7 +67,14 @@ def release(course, assignment):
     return blank, course / "solved.ipynb"
 
 
-STEPS = ("source", "release")
+def without_pictures(data):
+    """Drawing is most of a lesson's time, and one whole copy shows that it does no harm."""
+    notebook = json.loads(data)
+    for cell in notebook["cells"]:
+        draws = re.search(r"(plt\.\w+|plot\w*|explore)\(", "".join(cell["source"]))
+        if draws and cell["cell_type"] == "code" and not cell["metadata"].get("nbgrader"):
+            cell["source"] = ""
+    return json.dumps(notebook).encode()
 
 
 def test_a_bundled_lesson_earns_the_same_points(tmp_path):
@@ -82,8 +91,9 @@ def test_a_bundled_lesson_earns_the_same_points(tmp_path):
         "return (trace @ rewards).sum()": "return 19881.309167",
         "return trace @ rewards": warns,
     }
-    work = {"right": solved.read_bytes(), "blank": blank.read_bytes()}
-    work["slips"] = edited(solved, slips)
+    work = {"blank": blank.read_bytes(), "slips": edited(solved, slips)}
+    work = {name: without_pictures(data) for name, data in work.items()}
+    work["right"] = solved.read_bytes()
     assert scores(tmp_path, TRACE, work) == {"right": 11, "blank": 0, "slips": 8}
     graded = tmp_path / "autograded"
     assert "not answered yet" in (graded / "blank" / TRACE / blank.name).read_text("utf-8")

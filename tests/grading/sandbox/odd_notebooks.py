@@ -100,6 +100,7 @@ IPYTHON = {
     ">>>": step(">>> def next_state(m, P):\n...     return m @ P\n..."),
     ">>> below a comment": cost("# from the console\n>>> total_cost = 271"),
     "In [3]:": step("In [3]: def next_state(m, P):\n   ...:     return m @ P\n   ...:"),
+    "In [3]: that is valid Python": cost("In [3]: n = 200\n\nIn [4]: total_cost = n + 71"),
     "In [3]: and a magic": cost("In [3]: %time total_cost = 271"),
     "_": cost("200 + 71", "total_cost = _"),
     "_ past a plot": cost(

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from cstm_teach.grading.sandbox.code.magics import AUTOMAGIC
@@ -11,6 +12,8 @@ _CELL_WRAPPER = re.compile(r"\A(\s*%%(?:time|capture|prun)\b.*)+")
 _LINE_WRAPPER = re.compile(
     r"^([ \t]*(?:[\w, ]+=[ \t]*)?)%(?:time|prun)[ \t]+(?![ \t-])", re.MULTILINE
 )
+# To Python, `In [3]: x = 1` is valid: an annotated assignment to an item of `In`.
+_PROMPT = re.compile(r"^[ \t]*In \[\d+\]: ", re.MULTILINE)
 _NEW_BLOCK = re.compile(r"(?!(?:else|elif|except|finally)\b)[A-Za-z_@]")
 _MAX_BLOCKS = 200
 _LONGEST_STATEMENT = 20  # in blocks: the lines of a matrix or a docstring may start at the margin
@@ -28,10 +31,10 @@ class BrokenLines(NamedTuple):
 
 def parse_cell(source: str) -> tuple[str, list[ast.stmt | BrokenLines]]:
     """The cell as plain Python, and its top-level statements."""
-    try:
-        return source, list(ast.parse(source).body)
-    except PARSE_ERRORS:
-        source = _without_magics(source)
+    if not _PROMPT.search(source):
+        with suppress(*PARSE_ERRORS):
+            return source, list(ast.parse(source).body)
+    source = _without_magics(source)
     try:
         return source, list(ast.parse(source).body)
     except PARSE_ERRORS:
