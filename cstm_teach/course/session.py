@@ -58,8 +58,9 @@ class Lesson:
         if answer is _NOT_GIVEN:
             show(f'Give the check your answer too: `lesson.check("{name}", {name})`.')
             return Checked(False)
+        wrong = [each for each, last in self._verdicts.items() if last.status == "wrong"]
         try:
-            verdict = _verdict_on(exercise, answer)
+            verdict = _verdict_on(exercise, answer, wrong)
         except Exception as error:
             show(f"{name}: the check itself failed, which is not your fault.", [repr(error)])
             return Checked(False)
@@ -132,7 +133,7 @@ class Lesson:
         return None
 
 
-def _verdict_on(exercise: Exercise, answer: Any) -> Verdict:
+def _verdict_on(exercise: Exercise, answer: Any, wrong: list[str]) -> Verdict:
     # If its cell failed, what the check was given is left over from an earlier try.
     is_named = answer is notebook.variables().get(exercise.name)
     observation = notebook.failed_cell(exercise.name) if is_named else None
@@ -144,7 +145,7 @@ def _verdict_on(exercise: Exercise, answer: Any) -> Verdict:
     else:
         answer = None
     verdict = exercise.judge(observation, NOTEBOOK_SEED)
-    return notebook.explain_here(exercise, verdict, observation, NOTEBOOK_SEED, answer)
+    return notebook.explain_here(exercise, verdict, observation, NOTEBOOK_SEED, answer, wrong)
 
 
 def _after_missing_answer(result: Any) -> None:

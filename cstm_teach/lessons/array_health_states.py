@@ -616,6 +616,7 @@ _TREATMENT = {"p_XY": 0.15, "p_YZ": 0.67, "effect": 0.05, "c_X": 850.0, "c_treat
         'Two inputs change, `"p_XY"` and `"c_X"`. Return `p | {...}` with their new values.',
         "If a treatment prevents 5% of moves, 95% of them still happen.",
     ],
+    keeps_arguments=True,
 )
 def treated_inputs(p: Inputs) -> Inputs:
     return p | {"p_XY": p["p_XY"] * (1 - p["effect"]), "c_X": p["c_X"] + p["c_treatment"]}

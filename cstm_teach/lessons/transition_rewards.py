@@ -562,6 +562,7 @@ deaths_from_sick.mistake(
         "Work on a copy, `Q = P.copy()`, and set its Sick row to `[0, 1, 0]`.",
         "Move the cohort `[1, 0, 0]` on `n_cycles` times with `Q`, and return its Sick entry.",
     ],
+    keeps_arguments=True,
 )
 def risk_of_sickness(P: Array, n_cycles: int) -> float:
     return float(matrix_power(_with_row(1, np.eye(3)[1], P), n_cycles)[0, 1])

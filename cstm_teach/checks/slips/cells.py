@@ -2,6 +2,8 @@
 
 import ast
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 
 from cstm_teach.checks.slips.syntax import called, names_in, parameters, root_name
 
@@ -55,6 +57,23 @@ def needed_part(cell: str, name: str) -> str:
         first = min(n.lineno for n in [statement, *getattr(statement, "decorator_list", [])])
         shown.update(range(first - 1, statement.end_lineno or first))
     return "\n".join(line if i in shown else "" for i, line in enumerate(lines)).rstrip() + "\n"
+
+
+def names_behind(name: str, cells: Sequence[str]) -> set[str]:
+    """The names that `name` is made from, at any remove. `cells` are in the order that they ran."""
+    needed, found = {name}, set[str]()
+    for cell in reversed(cells):
+        if any(each in cell for each in needed):
+            with suppress(SyntaxError, ValueError, RecursionError):
+                for statement in reversed(ast.parse(without_magics(cell)).body):
+                    if changed := _changes(statement) & needed:
+                        found |= _free_names(statement)
+                        is_afresh = isinstance(statement, ast.FunctionDef) or (
+                            isinstance(statement, ast.Assign)
+                            and isinstance(statement.targets[0], ast.Name)
+                        )
+                        needed = needed - (changed if is_afresh else set()) | _free_names(statement)
+    return found - {name}
 
 
 def _free_names(statement: ast.stmt) -> set[str]:

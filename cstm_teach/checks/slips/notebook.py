@@ -5,8 +5,9 @@ import linecache
 import re
 import sys
 import textwrap
+import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,8 @@ from cstm_teach.checks.exercises import Exercise
 from cstm_teach.checks.observations import Observation, describe_error
 from cstm_teach.checks.verdicts import Verdict
 
-SECONDS = 3.0  # a backstop: the search ends sooner, on a machine that is not busy
+SECONDS = 2.8  # of the processor's time. A backstop: the search ends sooner on most machines
+_WHEN_BUSY = 2  # times as long by the clock, where other programs are running
 
 
 @dataclass
@@ -50,6 +52,7 @@ def has_while_loop(answer: Any) -> bool:
 def watch_cells(then: Callable[[Any], None]) -> None:
     """From now on, note each cell that IPython runs and whether it failed, and call `then`."""
     if (running := shell()) and _before not in running.events.callbacks["pre_run_cell"]:
+        _cells.clear()
         running.events.register("pre_run_cell", _before)
         running.events.register("post_run_cell", _after)
         running.events.register("post_run_cell", then)
@@ -95,13 +98,20 @@ def _start_of_statement(lines: list[str], line: int) -> int:
 
 
 def explain_here(
-    exercise: Exercise, verdict: Verdict, observation: Observation, seed: int, answer: Any
+    exercise: Exercise,
+    verdict: Verdict,
+    observation: Observation,
+    seed: int,
+    answer: Any,
+    wrong_answers: Sequence[str] = (),
 ) -> Verdict:
     """`resolver.explain`, for an answer in this process. Never raises."""
     if verdict.status != "wrong":
         return verdict
     # Imported late, so that opening a lesson and checking a right answer do not wait for them.
+    from cstm_teach.checks.slips.cells import names_behind
     from cstm_teach.checks.slips.resolver import explain
+    from cstm_teach.checks.slips.search import OutOfTime
     from cstm_teach.checks.slips.workbench import Workbench
 
     try:
@@ -109,7 +119,16 @@ def explain_here(
         bench = Workbench(exercise.name, text, namespace, answer)
     except (LookupError, OSError, TypeError):
         return verdict
-    return explain(exercise, verdict, observation, seed, bench.ask, SECONDS)
+    behind = names_behind(exercise.name, [cell.text for cell in _cells]) if wrong_answers else ()
+    relies_on = [name for name in wrong_answers if name in behind]
+    began = time.process_time()
+
+    def ask(request: dict[str, Any]) -> dict[str, Any]:
+        if request["do"] == "try" and time.process_time() - began > SECONDS:
+            raise OutOfTime
+        return bench.ask(request)
+
+    return explain(exercise, verdict, observation, seed, ask, SECONDS * _WHEN_BUSY, relies_on)
 
 
 def _code_of(name: str, answer: Any) -> tuple[str, dict[str, Any]]:

@@ -10,7 +10,7 @@ Sign = tuple[str, int, str]  # a kind of slip, its line, and the code to quote
 
 
 def signs_in(source: Source) -> list[Sign]:
-    readers = (_continuations, _outside, _dropped, _unused, _in_place, _no_return)
+    readers = (_continuations, _outside, _dropped, _unused, changes_in_place, _no_return, _defaults)
     return [sign for reader in readers for sign in reader(source)]
 
 
@@ -39,7 +39,7 @@ def _unused(source: Source) -> Iterator[Sign]:
             yield "never used", node.lineno, name
 
 
-def _in_place(source: Source) -> Iterator[Sign]:
+def changes_in_place(source: Source) -> Iterator[Sign]:
     for function in source.all(ast.FunctionDef):
         shared = set(parameters(function))
         for node in (n for n in source.all(ast.stmt) if function in source.ancestors(n)):
@@ -61,6 +61,16 @@ def _no_return(source: Source) -> Iterator[Sign]:
         returns = [node for node in ast.walk(function) if isinstance(node, ast.Return | ast.Yield)]
         if function.name == source.name and not returns:
             yield "no return", function.body[-1].end_lineno, ""
+
+
+def _defaults(source: Source) -> Iterator[Sign]:
+    changed = {name for _, _, name in changes_in_place(source)}
+    for function in source.all(ast.FunctionDef):
+        for name, default in zip(
+            parameters(function)[::-1], function.args.defaults[::-1], strict=False
+        ):
+            if name in changed and isinstance(default, ast.List | ast.Dict):
+                yield "shared default", function.lineno, name
 
 
 def recursive_functions(source: Source) -> list[str]:

@@ -6,6 +6,7 @@
 4. What the check itself said, in the words of the notebook's states.
 """
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
@@ -49,14 +50,21 @@ def explain(
     seed: int,
     ask: Ask,
     seconds: float = 20,
+    relies_on: Sequence[str] = (),
 ) -> Verdict:
     """Add to a wrong verdict what the code shows. Never raises, and never changes a mark.
 
     `ask` carries a request to the answer's `Workbench`. `seconds` is only a backstop.
+    `relies_on` names the wrong answers to other exercises that this one is made from.
     """
     if not is_worth_searching(exercise, verdict):
         return verdict
     assert isinstance(exercise, FunctionExercise | ValueExercise)
+    if relies_on:
+        note = f"It relies on your `{relies_on[0]}`, which is not right yet. Mend that first."
+        verdict = replace(verdict, details=(*verdict.details, note))
+        if isinstance(exercise, ValueExercise):
+            return verdict  # an edit could only make up for the other slip
     try:
         with np.errstate(all="ignore"):
             search = Search(Target(exercise, seed), ask, seconds)
@@ -64,6 +72,8 @@ def explain(
             better = _resolve(verdict, Case(observation or {}, code, search))
     except Exception:  # replies are made beside the student's code, so they could be anything
         return verdict
+    if relies_on and note not in better.details:
+        better = replace(better, details=(*better.details, note))
     return replace(
         better, status=verdict.status, points=verdict.points, timed_out=verdict.timed_out
     )
@@ -149,6 +159,8 @@ def _with_its_line(verdict: Verdict, case: Case, exercise: Exercise) -> Verdict:
 
 def _told(verdict: Verdict, case: Case, exercise: Exercise, finding: Finding) -> Verdict:
     slip, says, asks = WORDINGS[finding.kind]
+    if not finding.sure:
+        says = re.sub(r"^(is )?", r"\1probably ", says)
     headline = (
         f"line {finding.line} {filled(says, finding.about)}:  `{_quoted(case, finding.line)}`"
     )

@@ -14,17 +14,22 @@ from cstm_teach.checks.comparison import Tolerance
 from cstm_teach.checks.exercises import ValueExercise
 from cstm_teach.checks.observations import Observation
 from cstm_teach.checks.slips.search import Edits, Mend, Search
+from cstm_teach.checks.slips.several import Several
 
 _LIKELY = 2.7  # the dearest edit to believe when a mend could easily be chance
 
 
 class Finding(NamedTuple):
-    """`about` is a piece of the student's code. `more` says that another slip remains."""
+    """`about` is a piece of the student's code. `more` says that another slip remains.
+
+    It is not `sure` if the edit is an unusual one: the line is found, but the kind is a guess.
+    """
 
     kind: str
     line: int
     about: str = ""
     more: bool = False
+    sure: bool = True
     rival_line: int | None = None
 
 
@@ -35,6 +40,15 @@ class Case:
     observation: Observation
     code: dict[str, Any]
     search: Search
+
+    @cached_property
+    def several(self) -> Several:
+        return Several(self.search)
+
+    @cached_property
+    def climbed(self) -> tuple[Edits, bool]:
+        is_function = self.can_search and self.search.target.checked > 1
+        return self.several.climb(self.search.spent + 0.2) if is_function else ((), False)
 
     @cached_property
     def failing(self) -> list[int]:
@@ -73,7 +87,8 @@ class Case:
 
     def finding(self, edit: int, more: bool = False) -> Finding:
         reply = self.search.ask("describe", edit=edit)
-        return Finding(str(reply["kind"]), int(reply["line"]), str(reply["about"]), more)
+        sure = self.search.cost((edit,)) <= 3
+        return Finding(str(reply["kind"]), int(reply["line"]), str(reply["about"]), more, sure)
 
 
 def _dearest_believable(search: Search) -> float:
@@ -107,10 +122,22 @@ def likely_edit(case: Case) -> Finding | None:
     return _mended(case, case.search.one_edit(until=0.45)) if case.can_search else None
 
 
+def an_edit_for_each_case(case: Case) -> Finding | None:
+    edits, mends = case.climbed
+    return _mended(case, Mend(edits)) if mends and case.search.cost(edits) <= 10 else None
+
+
+def edit_that_mends_some_inputs(case: Case) -> Finding | None:
+    edits = case.climbed[0][:1]
+    if edits and case.search.cost(edits) <= min(4.3, 1.5 + 0.6 * case.several.gain(edits)):
+        return _one_of_several(case, edits)
+    return None
+
+
 def two_edits(case: Case) -> Finding | None:
     if not case.can_search or case.search.max_cost < 4.5:
         return None
-    mend = case.search.two_edits(until=0.8)
+    mend = case.several.two_edits(until=0.8)
     if mend and case.search.cost(mend.edits) > min(10, case.search.max_cost + 0.5):
         return None
     return _mended(case, mend)
@@ -126,18 +153,18 @@ def _one_of_several(case: Case, edits: Edits | None) -> Finding | None:
 
 def edit_to_listed_mistake(case: Case) -> Finding | None:
     searchable = case.can_search and case.search.max_cost > _LIKELY
-    return _one_of_several(case, case.search.leads_to_mistake()) if searchable else None
+    return _one_of_several(case, case.several.leads_to_mistake()) if searchable else None
 
 
 def edit_that_mends_a_part(case: Case) -> Finding | None:
     exact = case.search.target.exercise.tolerance.relative <= 100 * Tolerance().relative
-    return _one_of_several(case, case.search.mends_a_part()) if case.can_search and exact else None
+    return _one_of_several(case, case.several.mends_a_part()) if case.can_search and exact else None
 
 
 def plain_to_see(case: Case) -> Finding | None:
     """What the code shows, where the way that it behaves bears that out."""
     exercise, calls = case.search.target.exercise, case.observation.get("calls", [])
-    kinds = ["continuation", "not kept"]
+    kinds = ["continuation", "not kept", "shared default"]
     if calls and all(call.get("value", 0) is None for call in calls):
         kinds.append("no return")
     if getattr(exercise, "keeps_arguments", False) and case.observation.get("altered"):
@@ -151,9 +178,11 @@ def plain_to_see(case: Case) -> Finding | None:
 
 TOOLS: list[Callable[[Case], Finding | None]] = [
     likely_edit,
+    an_edit_for_each_case,
     two_edits,
     unlikely_edit,
     edit_to_listed_mistake,
     edit_that_mends_a_part,
+    edit_that_mends_some_inputs,
     plain_to_see,
 ]

@@ -136,6 +136,15 @@ no start | starting value | uses $ before it has a value | What should it be bef
 never filled | missing step | makes $, and a part of it is never filled in | Which entries still hold what they started with? Look at the first row and the last.
 never set | missing step | leaves an entry of $ as it was | Go through the statement again. What else must be set?
 new value for old | order of lines | uses $ after it has changed | Do you need its old value here, or its new one?
+shared default | no copy | has a default that every call shares | $ is made once, so it remembers earlier calls.
+extra loop | extra line | starts a loop that does not belong | What does it change, and does the statement ask for that?
+one pass | wrong loop | goes through the items only once | Is the job always finished after one pass?
+not taken out | missing step | takes an item and leaves it in $ | What will the next turn find there?
+tuple changed | wrong type | changes $, which can be a tuple | A tuple cannot be changed. How can you get a list to work on?
+one kind of empty | wrong condition | recognises only one kind of empty sequence | An empty list is not equal to an empty tuple. What else does $ need to allow for?
+hides a function | wrong variable | calls a function whose name you have given to a variable | Python can no longer find its own $. What else could you call your variable?
+no recursion | missing step | uses the smaller case itself, and not the answer to it | What should be done with $ first?
+missing letter | wrong label | leaves something out of a piece of text | Does $ hold every character that counts?
 never changes | endless loop | starts a loop that never ends | What changes $ from one turn to the next?
 """
 

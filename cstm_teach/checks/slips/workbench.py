@@ -120,7 +120,10 @@ class Workbench:
         return reply | {"signs": reading.signs_in(self._source), "typed": is_typed}
 
     def _list_edits(self) -> Message:
-        return {"edits": [[edit.cost, edit.line] for edit in self._edits]}
+        return {
+            "edits": [[edit.cost, edit.line] for edit in self._edits],
+            "without a loop": [i for i, e in enumerate(self._edits) if e.kind == "extra loop"],
+        }
 
     def _describe(self, edit: int) -> Message:
         chosen = self._edits[edit]

@@ -54,9 +54,10 @@ def slice_totals(amounts, rate, n_people):
 
 
 def treated_inputs(p):
-    p["c_X"] += p["c_treatment"]
-    p["p_XY"] -= p["p_XY"] * p["effect"]
-    return p
+    new = {name: values.copy() for name, values in p.items()}
+    new["c_X"] += p["c_treatment"]
+    new["p_XY"] -= p["p_XY"] * p["effect"]
+    return new
 
 
 def columns_from_dynamics(A, k):

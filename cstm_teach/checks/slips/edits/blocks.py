@@ -72,6 +72,7 @@ def indented_too_much(source: Source) -> Iterator[Edit]:
             kind = "return in loop" if isinstance(node, ast.Return) else "inside the loop"
             kind, cost = kind if left_a_loop else "indented", 1.5 + 0.1 * depth
             start, end = source.whole_lines(holder)
+            cost += 0.7 * (block is holder.body and bool(holder.orelse))  # past an `else`
             if len(rest) <= 3:
                 yield _moved(source, rest, end, holder, cost + 0.2 * (len(rest) - 1), kind)
             if len(rest) > 1:

@@ -111,6 +111,8 @@ def other_functions(source: Source) -> Iterator[Edit]:
         for name in source.variables(node):
             if name != old and source.kinds.was(name, "function"):
                 yield source.replace(node, name, 1.4, kind or "variable")
+        if old in source.bound(source.function(node)) and hasattr(builtins, old):
+            yield source.replace(node, f"__builtins__[{old!r}]", 0.9, "hides a function")
         if old in own:
             yield from (source.replace(node, new, 2.5, "function") for new in own if new != old)
 
@@ -127,6 +129,11 @@ def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
             whole = source.unit(node.func)
             yield source.replace(node, f"{whole}[{inside}]", 1.0, "round for square", node.func)
             yield source.replace(node, f"{whole} * ({inside})", 1.2, "missing *", node.func)
+        if called(node) in ("sort", "reverse") and source.is_method(node):
+            given = ", ".join(map(source.of, [node.func.value, *node.keywords]))
+            new = f"sorted({given})" if called(node) == "sort" else f"{given}[::-1]"
+            if not isinstance(source.parent[node], ast.Expr):
+                yield source.replace(node, new, 1.2, "gives None", node.func)
         if source.is_method(node) and not source.kinds.of(node):
             rest = "".join(f", {source.of(each)}" for each in [*node.args, *node.keywords])
             for prefix in ("", "_np."):
@@ -157,6 +164,14 @@ def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
                 whole, end = source.span(node), source.span(side)[1]
                 text = f"{source.text[whole[0] : end]}(_t){source.text[end : whole[1]]}"
                 yield source.replace(node, f"(lambda _t: {text})", 1.5, "not called", side)
+
+
+def missing_recursion(source: Source) -> Iterator[Edit]:
+    for node in source.values():
+        function = source.holder(node, ast.FunctionDef)
+        is_part = isinstance(node, ast.BinOp | ast.Subscript) and source.holder(node, ast.Return)
+        if is_part and len(function.args.args) == 1 and len(source.all(ast.Return)) > 1:
+            yield source.wrap(node, f"{function.name}($)", 3.0, "no recursion")
 
 
 def arguments(source: Source) -> Iterator[Edit]:
@@ -235,4 +250,4 @@ def _missing_arguments(source: Source, node: ast.Call) -> Iterator[Edit]:
                 yield source.add_argument(node, source.of(word), 2.6, "missing argument")
 
 
-GENERATORS = [other_functions, extra_and_missing_steps, arguments]
+GENERATORS = [other_functions, extra_and_missing_steps, missing_recursion, arguments]

@@ -31,6 +31,14 @@ def comparisons(source: Source) -> Iterator[Edit]:
             for new, cost in _CONFUSED.get(old, {}).items():
                 kind = "edge" if old[0] == new[0] in "<>" else "comparison"
                 yield Edit(cost, kind, node.lineno, put(start, end, f" {new} "), source.of(node))
+            if source.kinds.was(left, ("tuple", "list")) and source.kinds.alike(left, right):
+                for i in (0, 1):
+                    parts = f"({source.unit(left)}[{i}] {old} {source.unit(right)}[{i}])"
+                    yield source.replace(node, parts, 2.1, "whole for part")
+            if old in ("==", "!=") and getattr(right, "elts", None) == []:
+                yield source.replace(
+                    node, f"(len({source.of(left)}) {old} 0)", 1.8, "one kind of empty"
+                )
             if old in ("==", "!=") and source.kinds.may_be(left, NUMERIC - {"int"}):
                 pair = f"({source.of(left)}, {source.of(right)})"
                 for test in ("allclose", "isclose"):
@@ -57,6 +65,12 @@ def combinations_of_tests(source: Source) -> Iterator[Edit]:
             if isinstance(right, ast.Compare) and not isinstance(left, ast.Compare):
                 rest = source.text[source.outer_span(right.left)[1] : source.span(right)[1]]
                 yield source.replace(left, source.unit(left) + rest, 1.3, "half a comparison")
+        first, *others = node.values
+        if isinstance(first, ast.Compare) and not any(isinstance(n, ast.Compare) for n in others):
+            stem = source.text[source.span(first)[0] : source.outer_span(first.comparators[0])[0]]
+            for joint in (word, other):
+                whole = f" {joint} ".join([parts[0], *(stem + part for part in parts[1:])])
+                yield source.replace(node, whole, 1.3, "half a comparison", others[0])
         for part in node.values:
             yield source.replace(part, str(word == "and"), 2.6, "extra condition")
     for node in source.all(ast.UnaryOp):

@@ -1,6 +1,7 @@
 """Slips in what is typed in: numbers, text, starting values, and the items of a list."""
 
 import ast
+import string
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import combinations
@@ -47,6 +48,8 @@ def numbers(source: Source) -> Iterator[Edit]:
         others = dict.fromkeys(known, 3.9) | dict.fromkeys(nearby, 3.0) | others
         others |= {old / 100: 2.6, old * 100: 3.2, old * 10: 3.0, old / 10: 3.0}
         others |= {0: 2.6, 1: 2.6, 2: 3.2, 0.5: 3.3, 12: 3.6}
+        if old in (0, 1):
+            others |= {1 - old: 1.9}
         if 0 < old < 0.1:
             others |= {1e-9: 2.7, 1e-6: 2.8}  # a tolerance
         if old > 4:
@@ -74,6 +77,11 @@ def texts(source: Source) -> Iterator[Edit]:
         for name in source.variables(node):
             if name == old or source.kinds.was(name, "text"):
                 yield source.replace(node, name, 1.2 if name == old else 2.1, "typed-in text")
+        if isinstance(parent, ast.Compare) and isinstance(parent.ops[0], ast.In | ast.NotIn):
+            for extra in [old.swapcase(), *string.ascii_lowercase, *string.digits, " "] * (
+                node is not parent.left
+            ):
+                yield source.replace(node, repr(old + extra), 3.0, "missing letter")
         if old.replace(".", "", 1).isdigit() or old in ("True", "False", "None"):
             yield source.replace(node, old, 1.3, "type")
 

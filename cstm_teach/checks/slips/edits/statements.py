@@ -6,6 +6,7 @@ from typing import Any
 
 from cstm_teach.checks.slips.edits.ingredients import results
 from cstm_teach.checks.slips.kinds import ARRAY, COLLECTION, MANY, NUMBER, SEQUENCE
+from cstm_teach.checks.slips.reading import changes_in_place
 from cstm_teach.checks.slips.source import Edit, Source, put
 from cstm_teach.checks.slips.syntax import IN_PLACE, called, names_in, parameters
 
@@ -62,6 +63,16 @@ def copies(source: Source) -> Iterator[Edit]:
         is_repeat = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)
         if is_repeat and source.kinds.was(node, "nested"):
             yield source.wrap(node, "[_copy(_row) for _row in $]", 1.3, "no copy")
+
+
+def changed_arguments(source: Source) -> Iterator[Edit]:
+    for _, line, name in changes_in_place(source):
+        for function in source.all(ast.FunctionDef):
+            if name in parameters(function) and function.lineno < line <= function.end_lineno:
+                is_tuple = source.kinds.was(name, "tuple")
+                copy, kind = ("list", "tuple changed") if is_tuple else ("_copy", "in place")
+                edit = source.insert_before(function.body[0], f"{name} = {copy}({name})", 1.8, kind)
+                yield edit._replace(line=line, about=name)
 
 
 def unused_results(source: Source) -> Iterator[Edit]:
@@ -122,6 +133,23 @@ def extra_lines(source: Source) -> Iterator[Edit]:
             or not isinstance(node, ast.Expr)
         ):
             yield source.replace(node, "pass", 2.7, "extra line")
+
+
+def loops(source: Source) -> Iterator[Edit]:
+    for loop in source.all(ast.For | ast.While):
+        yield source.replace(loop, "pass", 4.0, "extra loop")
+        if isinstance(loop, ast.For) and not source.holder(loop, ast.For | ast.While):
+            again = "[_x for _ in range(12) for _x in $]"
+            yield source.wrap(loop.iter, again, 3.0, "one pass")
+        for call in (node for node in source.all(ast.Call) if loop in source.ancestors(node)):
+            if called(call) == "append" and call.args and source.is_method(call):
+                line, item = source.statement(call), source.of(call.args[0])
+                for name in source.variables(call):
+                    if source.kinds.was(name, "list") and name != source.of(call.func.value):
+                        edit = source.insert_after(
+                            line, f"{name}.remove({item})", 3.0, "not taken out"
+                        )
+                        yield edit._replace(about=name)
 
 
 def missing_returns(source: Source) -> Iterator[Edit]:
@@ -218,4 +246,13 @@ def missing_lines(source: Source) -> Iterator[Edit]:
                     yield edit._replace(about=name)
 
 
-GENERATORS = [assignments, copies, unused_results, extra_lines, missing_returns, missing_lines]
+GENERATORS = [
+    assignments,
+    copies,
+    changed_arguments,
+    unused_results,
+    extra_lines,
+    loops,
+    missing_returns,
+    missing_lines,
+]

@@ -50,7 +50,9 @@ def other_quantities(source: Source) -> Iterator[Edit]:
         if isinstance(node, ast.Call | ast.Subscript | ast.Attribute | ast.BinOp):
             for text, rarity in ingredients(source, node):
                 if source.kinds.alike(node, text) and text != source.unit(node):
-                    yield source.replace(node, text, 3.7 + rarity, "quantity")
+                    is_simple = text.isidentifier() and not isinstance(node, ast.BinOp)
+                    cost = 3.1 + rarity / 2 if is_simple else 3.7 + rarity
+                    yield source.replace(node, text, cost, "quantity")
             if source.kinds.was(node, NUMBER) and not isinstance(node, ast.BinOp):
                 for text, rarity in [*sizes(source, node), ("0", 0.3), ("1", 0.3)]:
                     yield source.replace(node, text, 3.5 + rarity, "quantity")

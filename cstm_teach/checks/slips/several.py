@@ -1,0 +1,180 @@
+"""Search code that no one edit mends, for one of its several slips."""
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from cstm_teach.checks.slips.search import Edits, Mend, Search
+from cstm_teach.checks.slips.target import Reading
+
+_SAMPLED = 6  # entries of a result, for predicting what two edits do together
+
+
+class Several:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+
+    def _right_on(self, edits: Edits) -> frozenset[int]:
+        numbers = range(len(self.search.target.inputs))
+        return frozenset(i for i in numbers if self.search.read([edits], i)[0].right)
+
+    def climb(self, until: float) -> tuple[Edits, bool]:
+        """Add edits one by one, each right on more inputs and wrong on no new one.
+
+        Gives them, and whether they mend everything. It suits code with a slip for each case.
+        """
+        search, made = self.search, Edits()
+        hopeful = [edits for edits, reading in self._tried_singly() if reading.right]
+        if not hopeful and not search.target.is_coarse:
+            return (), False
+        search.target.add_fresh_inputs()
+        everything, had = set(range(len(search.target.inputs))), self._right_on(())
+        probes = {search.probe}
+        while len(made) < 3 and search.spent < until:
+            gains = [(self._right_on(edits), edits) for edits in hopeful[:8]]
+            gains = [(now, edits) for now, edits in gains if now > had]
+            if gains:
+                had, made = max(gains, key=lambda g: len(g[0]) ** 0.5 - search.cost(g[1]))
+                probes.clear()
+            if had == everything:
+                return made, True
+            if not (untried := everything - had - probes) or len(probes) > 2:
+                break
+            probes.add(probe := min(untried))
+            likely = [(*made, *edits) for edits in search.singles if search.cost(edits) <= 4.3]
+            limit = search.spent + (until - search.spent) / 2
+            hopeful = search.right_on_one(likely, probe, limit)
+        return made, False
+
+    def gain(self, edits: Edits) -> int:
+        """The number of inputs that these edits put right."""
+        return len(self._right_on(edits)) - len(self._right_on(()))
+
+    def two_edits(self, until: float) -> Mend | None:
+        steps = self.steps_forward()[:4]
+        plans: list[tuple[float, Iterable[Edits]]] = [(0.2, self._predicted_pairs())]
+        for step, share in zip(steps, (0.45, 0.35, 0.35, 0.35), strict=False):
+            plans.append((share, self._on_top_of(step)))
+        cheap = combinations([edits[0] for edits in self.search.singles[:70]], 2)
+        plans.append((1, sorted(cheap, key=self.search.cost)))
+        for share, candidates in plans:
+            limit = self.search.spent + share * (until - self.search.spent)
+            if found := next(self.search.mends(candidates, limit), None):
+                return Mend(found)
+        return None
+
+    def _on_top_of(self, step: Edits) -> Iterator[Edits]:
+        return ((*step, *edits) for edits in self.search.singles if edits != step)
+
+    def right_entries(self, reading: Reading, number: int) -> np.ndarray:
+        right = self.search.target.numbers(number)
+        if reading.numbers is None:
+            return np.zeros(right.size, bool)
+        return self.search.target.close(reading.numbers, right)
+
+    def _tried_singly(self) -> list[tuple[Edits, Reading]]:
+        return [
+            (edits, self.search.readings[edits])
+            for edits in self.search.singles
+            if edits in self.search.readings
+        ]
+
+    def steps_forward(self) -> list[Edits]:
+        """Single edits that get further than the code does as it stands, the best first."""
+        start = self.search.readings[()]
+        had = self.right_entries(start, self.search.probe)
+        ranked: dict[Any, tuple[float, Edits]] = {}
+        for edits, reading in self._tried_singly():
+            now = self.right_entries(reading, self.search.probe)
+            gain = 0.0
+            if reading.right:  # on the probe, though not on every input
+                gain = 1 if self.search.target.is_coarse else 6
+            elif reading.numbers is not None and now.sum() > had.sum() and now[had].all():
+                telling = np.any(self.search.target.numbers(self.search.probe)[now & ~had] % 1 != 0)
+                gain = 2 + 2 * telling + (now.sum() - had.sum()) / (~had).sum()
+            elif reading.numbers is not None and start.numbers is None:
+                gain = 2
+            elif start.error_line and (reading.error_line is None):
+                gain = 1
+            elif start.error_line and (reading.error_line or 0) > start.error_line:
+                gain = 0.8
+            if gain:
+                effect = edits if reading.numbers is None else reading.numbers.tobytes()
+                ranked.setdefault(effect, (self.search.cost(edits) - gain, edits))
+        return [edits for _, edits in sorted(ranked.values())]
+
+    def _predicted_pairs(self) -> Iterator[Edits]:
+        """Pairs whose separate effects, added or multiplied, come nearest to the right result."""
+        start, right = (
+            self.search.readings[()].numbers,
+            self.search.target.numbers(self.search.probe),
+        )
+        if start is None or self.search.target.is_coarse:
+            return
+        wrong = np.flatnonzero(~self.search.target.close(start, right))
+        if not wrong.size:
+            return
+        places = wrong[np.linspace(0, wrong.size - 1, min(_SAMPLED, wrong.size)).astype(int)]
+        start, right = start[places], right[places]
+        effects: dict[bytes, tuple[int, np.ndarray]] = {}
+        for edits, reading in self._tried_singly():
+            if reading.numbers is not None and np.isfinite(new := reading.numbers[places]).all():
+                effects.setdefault(new.tobytes(), (edits[0], new))
+        effects.pop(start.tobytes(), None)
+        edits, results = zip(*list(effects.values())[:500], strict=True) if effects else ((), ())
+        if len(edits) < 2:
+            return
+        one, other = np.triu_indices(len(edits), 1)
+        values, scale = np.array(results), np.maximum(abs(right), 1e-9)
+        added = abs(values[one] + values[other] - start - right) / scale
+        multiplied = abs(values[one] * values[other] / start - right) / scale
+        miss = np.fmin(added.max(axis=1), multiplied.max(axis=1))
+        costs = np.array([self.search.cost((edit,)) for edit in edits])
+        rank = costs[one] + costs[other] + 0.7 * np.log(np.maximum(miss, 1e-7))
+        self.search.work += len(one) // 4
+        for k in np.argsort(rank, kind="stable")[:600]:
+            yield edits[one[k]], edits[other[k]]
+
+    def leads_to_mistake(self) -> Edits | None:
+        """An edit that leaves nothing wrong but a listed mistake."""
+        if self.search.target.is_coarse:
+            return None
+        listed = [
+            (m, self.search.target.numbers(self.search.probe, m))
+            for m in self.search.target.exercise.mistakes
+        ]
+        start, chances = self.search.readings[()].numbers, 3
+        for edits, reading in self._tried_singly():
+            got = reading.numbers
+            if (
+                got is None
+                or reading.right
+                or not np.any(got % 1 > 0)
+                or self.search.cost(edits) > 4.5
+            ):
+                continue
+            if start is not None and self.search.target.close(got, start).all():
+                continue
+            for mistake, numbers in listed:
+                if numbers.shape == got.shape and self.search.target.close(got, numbers).all():
+                    if self.search.behaves_like(edits, mistake):
+                        return edits
+                    if not (chances := chances - 1):
+                        return None
+        return None
+
+    def mends_a_part(self) -> Edits | None:
+        """An edit that puts right more of the result on several inputs, and spoils none of it."""
+        numbers = [self.search.probe, *self.search.order[::-1][:4]]
+        before = [self.right_entries(self.search.read([()], i)[0], i) for i in numbers]
+        for edits in self.steps_forward()[:4]:
+            gains, losses = 0, 0
+            for number, had in zip(numbers, before, strict=True):
+                now = self.right_entries(self.search.read([edits], number)[0], number)
+                gains += bool(np.any(self.search.target.numbers(number)[now & ~had] % 1 > 0))
+                losses += bool(np.any(had & ~now))
+            if gains >= min(2, len(numbers)) and not losses and self.search.cost(edits) <= 4.5:
+                return edits
+        return None

@@ -1,0 +1,209 @@
+"""Beginners' slips in exercises that list no mistakes. `# !` marks the line to be quoted."""
+
+import re
+
+import pytest
+
+from tests.checks.slips.support import plan, verdict_on_cell
+
+ATTEMPTS = """
+starting value
+def largest(xs):
+    best = 0  # !
+    for x in xs:
+        if x > best:
+            best = x
+    return best
+
+wrong variable
+def largest(xs):
+    best = xs[0]
+    for i in range(1, len(xs)):
+        if xs[i] > xs[0]:  # !
+            best = xs[i]
+    return best
+
+= for +=
+def average(xs):
+    total = 0
+    for x in xs:
+        total = x  # !
+    return total / len(xs)
+
+brackets
+def discounted(costs, rate):
+    return sum(c / 1 + rate ** t for t, c in enumerate(costs))  # !
+
+notebook variable
+def discounted(costs, rate):
+    return sum(c / (1 + yearly) ** t for t, c in enumerate(costs))  # !
+
+continuation line
+def discounted(costs, rate):
+    total = costs[0]
+    + sum(costs[t] / (1 + rate) ** t for t in range(1, len(costs)))  # !
+    return total
+
+wrong comparison
+def place_of(x, xs):
+    for i in range(len(xs)):
+        if x < xs[i]:  # !
+            return i
+    return len(xs)
+
+missing case
+def place_of(x, xs):
+    if x > xs[-1]:  # !
+        return len(xs)
+    for i, each in enumerate(xs):
+        if x <= each:
+            return i
+
+result of None
+def distinct(xs):
+    kept = []
+    for x in xs:
+        if x not in kept:
+            kept = kept.append(x)  # !
+    return kept
+
+missing ()
+def top(xs, k):
+    ordered = sorted(xs)
+    ordered.reverse  # !
+    return ordered[:k]
+
+indentation
+def oldest_first(people):
+    left, ordered = list(people), []
+    while left:
+        oldest = max(left, key=lambda person: person[1])
+        left.remove(oldest)
+    ordered.append(oldest)  # !
+    return ordered
+
+missing key
+def tally(text):
+    counts = {}
+    for word in text.split():
+        counts[word] += 1  # !
+    return counts
+
+wrong condition
+def vowels(text):
+    return len([c for c in text.lower() if c == "a" or "e" or "i" or "o" or "u"])  # !
+
+unused result
+def vowels(text):
+    text.lower()  # !
+    return sum(c in "aeiou" for c in text)
+
+off by one
+def backwards(text):
+    return "".join(text[i] for i in range(len(text) - 1, 0, -1))  # !
+
+no return
+def backwards(text):
+    if text == "":
+        return ""
+    backwards(text[1:]) + text[0]  # !
+
+endless loop
+def factorial(n):
+    product = 1
+    while n > 0:  # !
+        product *= 1 + 0 * n if product > 10**9 else n
+    return product
+
+order of lines
+def fibonacci(n):
+    a, b = 0, 1
+    for _ in range(n):
+        a = b
+        b = a + b  # !
+    return a
+
+return in a loop
+def is_prime(n):
+    for d in range(2, n):
+        if n % d == 0:
+            return False
+        return n > 1  # !
+    return n > 1
+
+order of lines
+def grade(mark):
+    if mark >= 50:  # !
+        return "B"
+    elif mark >= 70:
+        return "A"
+    return "F"
+
+wrong operator
+def digit_sum(n):
+    total = 0
+    while n > 0:
+        total += n % 10
+        n = n / 10  # !
+    return total
+
+whole numbers only
+def trace_of(m0, P, n):
+    trace = np.array([[0, 0, 0]] * (n + 1))  # !
+    for t in range(n + 1):
+        trace[t] = m0 @ np.linalg.matrix_power(P, t)
+    return trace
+"""
+
+
+def _verdict_and_lines(code):
+    lines = [i for i, line in enumerate(code.split("\n"), start=1) if line.endswith("# !")]
+    exercise = plan.exercises[re.findall(r"def (\w+)", code)[-1]]
+    return verdict_on_cell(exercise, code.replace("  # !", ""), {"yearly": 0.03}), lines
+
+
+@pytest.mark.parametrize(
+    ("slip", "code"),
+    [each.split("\n", 1) for each in ATTEMPTS.strip().split("\n\n")],
+    ids=lambda text: text.split("(")[0],
+)
+def test_the_line_is_quoted_with_its_kind_of_slip(slip, code):
+    verdict, lines = _verdict_and_lines(code)
+    assert (verdict.slip, [verdict.line]) == (slip, lines), verdict.text()
+    assert f"`{verdict.quoted}`" in verdict.headline
+    assert verdict.points == 0
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        """def trace_of(m0, P, n):
+    rows = [m0]
+    for t in range(n - 1):  # !
+        rows.append(P @ rows[-1])  # !
+    return rows""",
+        """def place_of(x, xs):
+    if x > xs[-1]:  # !
+        return len(xs)
+    for i, each in enumerate(xs):
+        if x < each:  # !
+            return i""",
+    ],
+    ids=["in one calculation", "in separate cases"],
+)
+def test_of_two_slips_one_is_named(code):
+    verdict, lines = _verdict_and_lines(code)
+    assert verdict.line in lines
+    assert "Something else is wrong too" in verdict.text()
+
+
+def test_an_edit_that_only_goes_round_the_students_loop_is_not_blamed():
+    verdict, lines = _verdict_and_lines(
+        """def largest(xs):
+    best = xs[0]
+    for x in xs:
+        if x > best:
+            x = best  # !
+    return best"""
+    )
+    assert [verdict.line] == lines
