@@ -28,6 +28,7 @@ dependencies:
   - pyzmq>=26
   - rich>=13.7
   - scipy>=1.13
+  - traitlets>=5.7.1
   - typer>=0.19
   # For `pytest --nbval solutions`. The whole test suite needs `pip install -e ".[test]"`.
   - nbval>=0.11
