@@ -85,7 +85,10 @@ def test_pip_takes_over_from_a_uv_that_cannot_run(install, index, tmp_path):
     assert {agent for agent, _ in index.requests} == {"pip"}
 
 
-@given(st.permutations(["global", "install", ":env:", "download"]), st.text(min_size=1))
+@given(
+    st.permutations(["global", "install", ":env:", "download"]),
+    st.text("a=.'\"\\ \né#", min_size=1),
+)
 def test_variables_overrule_files_in_whatever_order_pip_lists_them(sections, text):
     lines = [f"{section}.cert={text + section!r}" for section in sections]
     assert read_settings("\n".join(lines)) == {"cert": f"{text}:env:"}

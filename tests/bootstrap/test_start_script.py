@@ -95,6 +95,14 @@ def moved(installed, tmp_path_factory):
     return computer
 
 
+def is_rebuilt(computer, monkeypatch):
+    """Whether the next start empties the folder and begins as the first did, which is slow."""
+    steps = []
+    monkeypatch.setattr(Installer, "run", lambda _, *commands: steps.extend(commands) or True)
+    environment.Environment(computer.course, computer.installer.folder).prepare(for_tests=False)
+    return "venv" in steps[0] and not computer.installer.python.parent.exists()
+
+
 def test_the_first_start_says_little_and_keeps_packages_out_of_the_courses_folder(installed):
     assert len(installed.first["said"].splitlines()) <= 5
     assert Path(installed.first["prefix"]).is_relative_to(installed.home)
@@ -183,23 +191,20 @@ def test_test_installs_its_tools_and_runs_pytest_in_parallel_in_the_checkout(mov
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups to interrupt")
-def test_an_interrupted_install_is_redone_from_scratch(moved):
+def test_an_interrupted_install_is_redone_from_scratch(moved, monkeypatch):
     moved.edit_project('"library"', '"library", "pip"')
     # As Ctrl-C does. The start has a process group of its own.
     moved.installer.uv.write_text("#!/bin/sh\nkill -INT 0\n", encoding="utf-8")
     moved.installer.uv.chmod(0o755)
     result = moved.start()
     assert result.returncode == 130 and "The install was interrupted" in result.stderr
-    assert moved.started()["arguments"] == ["start"]
+    assert is_rebuilt(moved, monkeypatch)
     assert not moved.installer.uv.exists()
 
 
 def test_an_environment_whose_python_has_gone_is_rebuilt(moved, monkeypatch):
     moved.installer.python.unlink()
-    rebuilt = []
-    monkeypatch.setattr(environment.Environment, "_create", lambda *_: rebuilt.append(True))
-    environment.Environment(moved.course, moved.installer.folder).prepare(for_tests=False)
-    assert rebuilt
+    assert is_rebuilt(moved, monkeypatch)
 
 
 def test_a_second_window_does_not_disturb_an_install(installed):

@@ -1,11 +1,15 @@
 """Run every notebook: the solutions under strict nbval, and the student's edition untouched."""
 
 import json
+import os
 import re
 
 import pytest
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import KernelManager
 
-from cstm_teach.authoring.execution import executed
+from cstm_teach.grading.submissions.notebook_file import code_cells, read_notebook
+from tests.notebooks.test_editions import MACHINE_PATH
 from tests.published import ROOT, reference
 
 NAMES = sorted(path.name for path in (ROOT / "solutions").glob("*.ipynb"))
@@ -65,11 +69,37 @@ def test_nbval_fails_when_a_stored_total_is_one_cent_out(nbval):
     assert "Cell outputs differ" in failure
 
 
+@pytest.fixture(scope="module")
+def kernel(tmp_path_factory):
+    """One for all the student editions, since starting it takes longer than most of them run.
+
+    Their solutions, which hold the same code and more, each get a new kernel above.
+    """
+    manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    variables = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    manager.start_kernel(env=variables | {"IPYTHONDIR": str(tmp_path_factory.mktemp("ipython"))})
+    client = manager.client()
+    client.start_channels()
+    client.wait_for_ready(timeout=300)
+    yield client
+    client.stop_channels()
+    manager.shutdown_kernel(now=True)
+
+
+def outputs_of(code, kernel):
+    messages = []
+    reply = kernel.execute_interactive(code, output_hook=messages.append, timeout=600)["content"]
+    assert reply["status"] == "ok", "\n".join([code, *reply.get("traceback", [])])
+    return [m["content"] for m in messages if m["content"].keys() & {"text", "data"}]
+
+
 @pytest.mark.parametrize("name", NAMES)
-def test_an_untouched_student_notebook_runs_cleanly_and_passes_no_check(name):
-    notebook = executed(ROOT / "notebooks" / name)  # raises at the first traceback
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert outputs
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
-    shown = [output.get("data", {}).get("text/plain", "") for output in outputs]
+def test_an_untouched_student_notebook_runs_cleanly_and_passes_no_check(name, kernel, tmp_path):
+    outputs_of(f"import os; os.chdir({str(tmp_path)!r})\n%reset -f", kernel)
+    cells = code_cells(read_notebook((ROOT / "notebooks" / name).read_bytes()))
+    outputs = [output for cell in cells for output in outputs_of(cell, kernel)]
+    assert [output["text"] for output in outputs if output.get("name") == "stderr"] == []
+    shown = [output.get("text") or output["data"].get("text/plain", "") for output in outputs]
+    assert any(shown)
     assert [text for text in shown if text.startswith(("✓", "✗"))] == []
+    assert [text for text in shown if MACHINE_PATH.search(text)] == []

@@ -8,7 +8,6 @@ import sys
 import tomllib
 from importlib.metadata import packages_distributions
 
-import pytest
 import yaml
 
 from tests.published import ROOT
@@ -65,21 +64,25 @@ def as_wheel(checkout):
 
 
 def as_git_url(checkout):
-    if not shutil.which("git"):
-        pytest.skip("git is not installed")
     settings = ["-c", "user.name=Test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
     for step in (["init"], ["add", "."], ["commit", "-m", "Course"]):
         run("git", *settings, *step, cwd=checkout)
     return f"git+{checkout.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [as_wheel, as_git_url])
-def test_cstm_start_works_from_an_install_alone(package, tmp_path):
+def install(package, site):
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--no-compile", "--target", site]
+    run(sys.executable, "-m", "pip", "install", *offline, package, cwd=site.parent)
+    return {path.relative_to(site) for path in (site / "cstm_teach").rglob("*")}
+
+
+def test_cstm_start_works_from_an_install_alone(tmp_path):
     checkout, site = copy_of_checkout(tmp_path / "checkout"), tmp_path / "site"
     # This notebook shows that the install is what runs, and not the checkout under test.
     shutil.copy(checkout / "notebooks/01_cohort_trace.ipynb", checkout / "notebooks/extra.ipynb")
-    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--target", site]
-    run(sys.executable, "-m", "pip", "install", *offline, package(checkout), cwd=tmp_path)
+    installed = install(as_wheel(checkout), site)
+    if shutil.which("git"):
+        assert install(as_git_url(checkout), tmp_path / "from_git") == installed
     checkout.rename(tmp_path / "gone")
 
     with serving(tmp_path / "home", "--solutions", PYTHONPATH=str(site)) as server:
