@@ -7,9 +7,11 @@ A penalty is a percentage of the points available. None is given on a guess.
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta, tzinfo
+from difflib import get_close_matches
 from math import ceil
 from typing import Any
 
+from cstm_teach.errors import UserError
 from cstm_teach.grading.gradebook.adjustments import person_meant
 from cstm_teach.grading.gradebook.grades import Grade, Gradebook
 from cstm_teach.grading.gradebook.instructor_sheets import Row
@@ -51,12 +53,24 @@ class Extension:
     excused: bool = False
 
 
-def read_terms(rows: Sequence[Row], known: Collection[str]) -> dict[str, Terms]:
-    """Each known lesson's terms. The row for `all` fills in whatever its own row leaves empty."""
+def read_terms(
+    rows: Sequence[Row], known: Collection[str], warnings: list[str]
+) -> dict[str, Terms]:
+    """Each lesson's terms. The row for `all` fills in whatever its own row leaves empty."""
     typed: dict[str, list[Row]] = {name: [] for name in (EVERY_LESSON, *known)}
-    for row in rows:
-        if any(row[field.name] for field in fields(Terms)):
+    for row in (row for row in rows if any(row[field.name] for field in fields(Terms))):
+        if not row["lesson"]:
+            raise row.error(f"say which lesson, or `{EVERY_LESSON}`.")
+        try:
             typed[row.one_of("lesson", typed)].append(row)
+        except UserError:  # a term is planned before its assignments exist
+            near = "".join(
+                f" Did you mean {n!r}?" for n in get_close_matches(row["lesson"], known, 1)
+            )
+            warnings.append(
+                f"{row.place} is not used yet: no work is called {row['lesson']!r}.{near}"
+            )
+            typed[row["lesson"]] = [row]
     shared = _terms(typed.pop(EVERY_LESSON), Terms())
     return {name: _terms(own, shared) for name, own in typed.items()}
 
@@ -169,7 +183,7 @@ def _penalise(grade: Grade, label: Label, every: dict[str, Terms], own: Extensio
     elif minutes is None and (has_due or terms.daily_penalty):
         grade.flags.append(
             "The LMS says only that it is late, so no penalty is taken. "
-            "Give `handed_in` in extensions.csv."
+            "Give `handed_in` in extensions.csv, or set only `late_penalty` to take its word."
         )
     elif grade.points is not None:
         off = terms.percent_off(minutes or 0) / 100 * (grade.max_points or 0)

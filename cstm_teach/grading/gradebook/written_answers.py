@@ -4,6 +4,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from cstm_teach.errors import UserError
 from cstm_teach.grading.gradebook.adjustments import person_meant
 from cstm_teach.grading.gradebook.grades import Grade, Gradebook, Mark
 from cstm_teach.grading.gradebook.instructor_sheets import Row
@@ -32,8 +33,13 @@ def enter_points(
         is_filled = row["points"] or row["comment"]
         if is_filled and not row["text_id"]:
             raise row.error("`text_id` is empty. Enter points in the row that has the answer.")
-        if is_filled or directory.find(row["student"]):
-            entries[person_meant(row, directory).id, row["lesson"], row["question"]].append(row)
+        try:
+            lesson = row.one_of("lesson", book.lessons)
+            question = row.one_of("question", book.lessons[lesson].exercises)
+            entries[person_meant(row, directory).id, lesson, question].append(row)
+        except UserError as error:  # the lesson or the class may have changed since
+            if is_filled:
+                book.warnings.append(f"These points are not used. {error}")
     lacking: list[dict[str, Cell]] = []
     authors = defaultdict(list)
     for grade in book.grades:
@@ -42,7 +48,7 @@ def enter_points(
         verdict, id = mark.verdict, text_id(mark.verdict.writing)
         group = authors[grade.attempt and grade.attempt.upload]
         theirs = [row for who in group for row in entries[who, grade.lesson, verdict.exercise]]
-        current = [row for row in theirs if row["text_id"] == id]
+        current = [row for row in theirs if row["text_id"].lower() == id]
         # A group's answer is marked once, unless a member is given a row of their own.
         own = [r for r in entries[grade.person.id, grade.lesson, verdict.exercise] if r in current]
         _enter(grade, mark, own if any(row["points"] for row in own) else current[:1] + own)

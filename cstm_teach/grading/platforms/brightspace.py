@@ -14,7 +14,9 @@ _NAME = re.compile(
     r"(?P<hour>\d\d?)[:_.h]?(?P<minute>\d\d)\s?(?P<half>[AaPp])?(?:\.?[Mm]\.?)?"
     r"(?: - (?P<original>.+))?"
 )
-_COLUMN = re.compile(r"(?P<title>.+?) Points Grade(?: <Numeric MaxPoints:(?P<most>[\d.,]+).*>)?")
+_COLUMN = re.compile(
+    r"(?i)(?P<title>.+?) Points Grade(?: <Numeric MaxPoints:(?P<most>[\d.,]+).*>)?"
+)
 _END = "End-of-Line Indicator"
 
 
@@ -38,7 +40,8 @@ class Brightspace(Lms):
         return replace(label, attempt=when.replace(tzinfo=UTC).timestamp(), time=when.isoformat())
 
     def is_export(self, export: Export, roles: Mapping[str, int]) -> bool:
-        has_own_column = _END in export.header or any(map(_COLUMN.fullmatch, export.header))
+        has_end = export.find("endoflineindicator") is not None
+        has_own_column = has_end or any(map(_COLUMN.fullmatch, export.header))
         return has_own_column and bool(roles.keys() & {"login", "number"})
 
     def columns(self, export: Export) -> list[Column]:

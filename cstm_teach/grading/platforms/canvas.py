@@ -73,7 +73,7 @@ class Canvas(Lms):
         return cells if is_known and name not in ("pointspossible", "studenttest") else None
 
     def columns(self, export: Export) -> list[Column]:
-        points = next((row for row in export.body if squash(row[0]) == "pointspossible"), None)
+        points = next((row for row in export.body if "pointspossible" in map(squash, row)), None)
         return [
             Column(heading, match[1], read_mark(points[at]) if points else None, at)
             for at, heading in enumerate(export.header)

@@ -61,15 +61,17 @@ class Moodle(Lms):
         return Label(self.name, match["name"], match["id"] or "", original=match["original"] or "")
 
     def is_export(self, export: Export, roles: Mapping[str, int]) -> bool:
-        firsts = [row[0] for row in export.body if row[0]]
+        at = roles.get("participant", 0)
+        firsts = [row[at] for row in export.body if row[at]]
         # A translated worksheet may head its first column "ID", or a word that is not listed.
-        role = next((role for role, at in roles.items() if at == 0), None)
+        role = next((role for role, place in roles.items() if place == at), None)
         plausible = role == "participant" or (role in ("id", None) and len(export.header) >= 7)
         return plausible and bool(firsts) and all(map(_PARTICIPANT.fullmatch, firsts))
 
     def student_cells(self, cells: Cells, row: Row) -> Cells:
-        others = {role: cell for role, cell in cells.items() if cell != row[0]}
-        return others | {"participant": re.sub(r"^\D+", "", row[0])}
+        identifier = cells.get("participant", row[0])
+        others = {role: cell for role, cell in cells.items() if cell != identifier}
+        return others | {"participant": re.sub(r"^\D+", "", identifier)}
 
     def with_lateness(self, label: Label, export: Export, row: Row) -> Label:
         """A status reads like `Submitted for grading - 2 days 3 hours late - Graded`."""

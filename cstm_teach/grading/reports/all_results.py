@@ -33,9 +33,9 @@ def write_results(
 ) -> Gradebook:
     """A fault in any sheet stops this before anything is written."""
     known, directory = term.offered | term.work, Directory(people)
-    terms = deadlines.read_terms(sheets.TERM.read(out), known)
     book = choose_attempts(people, term.attempts, term.work, named=term.named)
     book.warnings.extend(warnings)
+    terms = deadlines.read_terms(sheets.TERM.read(out), known, book.warnings)
     book.ignored.extend(term.latest.ignored)
     flag(book, directory, term.alike)
     adjustments.score(book, adjustments.read_weights(sheets.WEIGHTS.read(out), known))
@@ -127,8 +127,6 @@ def _write(
 
 
 def _sum_up(book: Gradebook, out: Path, written: Sequence[Path], said: Sequence[str]) -> None:
-    for isolation in book.isolation():
-        say(isolation)
     statuses = book.statuses()
     say(f"\n{', '.join(f'{count} {status}' for status, count in statuses.most_common())}.")
     if doubtful := sum(bool(grade.doubts) for grade in book.grades):

@@ -37,6 +37,7 @@ _ROLES = {
 _IDENTIFYING = ("login", "number", "email", "id", *(lms.id_role for lms in EVERY_LMS))
 _SHARED = {"section", "group"}
 _MARKDOWN = re.compile(r"(```|~~~)[`~]* ?\w*|[-:|]{3,}")  # a fence, or the rule under a heading
+_SUMMING_UP = ("total", "totals", "grandtotal", "average", "classaverage", "mean")
 _TITLE_ROWS = 20
 
 
@@ -87,6 +88,8 @@ def read_roster(path: Path, *, keep_repeats: bool = False) -> Roster:
         rows = read_column(path)
     header, columns = rows[top], _columns(rows[top])
     body = [row for row in rows[top + 1 :] if row != header and not _is_markdown(row)]
+    if body and next((squash(cell) for cell in body[-1] if cell), "") in _SUMMING_UP:
+        body.pop()
     table = Export(header, [row + [""] * (len(header) - len(row)) for row in body])
     platform = next((lms.name for lms in EVERY_LMS if lms.is_export(table, columns)), None)
     students = []

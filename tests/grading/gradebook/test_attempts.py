@@ -168,6 +168,26 @@ def test_blank_and_identical_notebooks_are_flagged(classroom):
     assert "identical" not in classroom.text("feedback/a.html")
 
 
+def test_code_that_is_alike_is_flagged_across_batches_and_costs_nothing(classroom):
+    def roundabout(name):
+        steps = [f"{name} = [abs(p) * k + k**2 for k in range(4)]", f"{name}.sort()"]
+        steps += [f"for i in range(len({name})): {name}[i] = {name}[i] / (i + 1) - min(i, 2)"]
+        steps += [f"{name} = sum(x * 0 for x in {name} if x > 1) + max(0, p)", f"return 1 - {name}"]
+        body = "".join(f"\n    {step}" for step in steps)
+        return notebook_of("horizon = 30", "p_stay = 0.65", f"def survive(p):{body}")
+
+    put(classroom.out, {"overrides.csv": "student,points\na,6"})
+    classroom.grade({"a.ipynb": roundabout("x1")} | {f"{n}.ipynb": notebook(by=n) for n in "cde"})
+    assert set(classroom.marks({"b.ipynb": roundabout("y")}).values()) == {"6"}
+    flags = [row["needs_a_look"][:31] for row in classroom.update()]
+    assert flags == [
+        "The notebook is like that of b.",
+        "The notebook is like that of a.",
+        *[""] * 3,
+    ]
+    assert "like that of" not in classroom.text("feedback/a.html")
+
+
 def test_lessons_with_one_title_get_columns_of_their_own(two_lessons):
     two_lessons.grade({"doe_481_100_x.ipynb": SIX, "doe_481_101_y.ipynb": SECOND})
     header, _, marks = two_lessons.text("canvas.csv").splitlines()

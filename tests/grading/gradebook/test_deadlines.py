@@ -74,13 +74,19 @@ def test_moodle_gives_times_and_shows_its_own_extensions(classroom):
         ("tiny,2025-02-30", "row 2"),
         ("tiny,2025-03-03 17:00 +01:00", "lms_time_zone"),
         ("tiny,2025-03-03,0.1", "is a percentage"),
-        ("tinny,2025-03-03", "Did you mean 'tiny'"),
+        (",2025-03-03", "say which lesson"),
     ],
 )
 def test_a_deadline_that_could_be_misread_is_refused(classroom, row, message):
     put(classroom.out, {"term.csv": TERM + row})
     with pytest.raises(UserError, match=message):
         classroom.grade({at("03-17-00"): SIX})
+
+
+def test_a_row_for_work_still_to_come_waits_and_says_so(classroom, capsys):
+    put(classroom.out, {"term.csv": TERM + "assignment,2025-05-01\ntinny,2001-01-01,50"})
+    assert classroom.marks({at("03-17-00"): SIX}) == {"a": "6"}
+    assert "no work is called 'tinny'. Did you mean 'tiny'?" in capsys.readouterr().out
 
 
 @given(

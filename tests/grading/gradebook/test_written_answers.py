@@ -32,6 +32,15 @@ def test_points_stand_for_the_text_that_was_read(weeks):
     assert [row["points"] for row in table(weeks.out / "written.csv")] == ["8", ""]
 
 
+def test_a_retyped_row_counts_and_one_that_fits_nothing_is_reported(weeks, capsys):
+    weeks.grade(FILES)
+    fill_in(weeks.out / "written.csv", {"a": {"points": "8", "lesson": "Essay", "student": "A"}})
+    assert weeks.update()[0]["points"] == "10"
+    fill_in(weeks.out / "written.csv", {"A": {"question": "advise"}})
+    assert weeks.update()[0]["status"] == "incomplete"
+    assert "Did you mean 'advice'?" in capsys.readouterr().out
+
+
 def test_a_groups_answer_is_marked_once(weeks):
     files = {"Red_1_assignsubmission_file/x.ipynb": essay("Fund it.")}
     weeks.grade(files, roster="student,group\na,Red\nb,Red")

@@ -97,6 +97,12 @@ def test_translated_worksheets_are_filled_in(classroom, header):
     assert (grade, "that counts rows" in comment) == ("10,00", True)
 
 
+def test_a_worksheet_may_have_been_rearranged_and_summed(classroom):
+    roster = "Full name,Grade,Maximum grade,Identifier\nStudent A,,12.00,Participant 11\nTotal,0"
+    assert classroom.marks(sent(FIVE), roster=roster) == {"Student A": "5"}
+    assert filled(classroom) == ["10.00"]
+
+
 def test_a_worksheet_in_an_unknown_language_gets_advice(classroom, capsys):
     roster = "Tunniste,Koko nimi,Sähköposti,Tila,Arvosana,Maksimi,Palaute\nOsallistuja 11,X,,,,12,"
     classroom.grade(sent(FIVE), roster=roster.replace("Koko nimi", "Name"))

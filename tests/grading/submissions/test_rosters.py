@@ -34,6 +34,7 @@ MOODLE_FILES = {
     "data",
     [
         "student,name\n007,Zoë Roe\ns2,Jo Doe\n".encode(),
+        "student,name,mark\n007,Zoë Roe,1\ns2,Jo Doe,2\nTotal,,3".encode(),
         "\ufeffStudent ; Name\r\n007;Zoë Roe\r\n;\r\ns2;Jo Doe".encode(),
         "student\tname\n007\tZoë Roe\ns2\tJo Doe\n".encode("utf-16"),
         "Class list\n\nLast Name,First Name,Username\nRoe,Zoë,007\nDoe,Jo,s2\n".encode("cp1252"),
