@@ -13,6 +13,7 @@ from cstm_teach.grading.submissions.matching import Directory, Person
 
 Weights = dict[tuple[str, str], float]  # by lesson and exercise; "" is the whole lesson
 
+_UNKNOWN = "?"  # the hash of a file that release 0.1.0 could not read
 _ROUNDING = 0.005  # an instructor copies a maximum as it is shown, to two decimals
 
 
@@ -87,8 +88,9 @@ def override(
         if points > most + _ROUNDING:
             raise row.error(f"{figure(points)} is more than the maximum of {figure(most)}.")
         entry = " | ".join([grade.person.key, grade.lesson, name, figure(points), row["comment"]])
-        file = grade.attempt.upload.file.digest if grade.attempt else ""
-        files[entry] = entered_for.get(entry, file)
+        sent = grade.attempt
+        file = sent.upload.file.digest or sent.outcome.stored or _UNKNOWN if sent else ""
+        files[entry] = file if entered_for.get(entry) in (None, _UNKNOWN) else entered_for[entry]
         if files[entry] != file:
             grade.lasting_flags.append(
                 f"The override of {name or 'the total'} was entered before this file came, and "

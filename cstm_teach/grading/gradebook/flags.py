@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from cstm_teach.grading.gradebook.grades import Grade, Gradebook
+from cstm_teach.grading.gradebook.grades import Attempt, Grade, Gradebook
 from cstm_teach.grading.platforms.every_lms import lms_named
 from cstm_teach.grading.submissions.matching import Directory, could_be_called
 from cstm_teach.grading.submissions.spelling import name_forms
@@ -93,7 +93,7 @@ def _flag_copies(book: Gradebook, alike: Mapping[str, Sequence[Likeness]]) -> No
     by_file, by_result = defaultdict(list), defaultdict(list)
     for grade in book.grades:
         if grade.attempt and not grade.attempt.is_blank and grade.attempt.outcome.stored:
-            by_file[grade.attempt.upload.file.digest].append(grade)
+            by_file[_content(grade.attempt)].append(grade)
             by_result[grade.lesson, grade.attempt.outcome.stored].append(grade)
     for grades in by_file.values():
         for grade in grades:
@@ -102,11 +102,16 @@ def _flag_copies(book: Gradebook, alike: Mapping[str, Sequence[Likeness]]) -> No
     for lesson, likenesses in alike.items():
         for results, reason in likenesses:
             grades = [grade for stored in results for grade in by_result[lesson, stored]]
-            if len({g.attempt.upload.file.digest for g in grades if g.attempt}) < 2:
+            if len({_content(g.attempt) for g in grades if g.attempt}) < 2:
                 continue
             for grade in grades:
                 theirs = _those_of(_others(grade, grades))
                 grade.lasting_flags.append(f"The notebook is like {theirs}. {reason}")
+
+
+def _content(attempt: Attempt) -> str:
+    """Release 0.1.0 kept a file's hash only as the name of its result."""
+    return attempt.upload.file.digest or attempt.outcome.stored
 
 
 def _others(grade: Grade, grades: Sequence[Grade]) -> list[str]:
