@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -78,8 +79,7 @@ class ClassMarker:
         self.plans = dict(self._lessons)  # and one example of each kind of assignment
         self._outcomes: dict[Path, Outcome] = {}
         self._marked: dict[_Job, Outcome] = {}
-        source = PACKAGE.rglob("*.py")
-        self._course_rules = fingerprint(source, float(timeout), np.__version__, pd.__version__)
+        self._course_rules = _course_rules(float(timeout))
         own = files_of_lessons(lessons) if lessons else []
         self._own_rules = fingerprint(own, self._course_rules)
         self._personal_rules = f"{self._key and self._key.fingerprint} {self._course_rules}"
@@ -251,6 +251,11 @@ class ClassMarker:
     def _named_in(self, file: File) -> str:
         named = [name for name in self._lessons if squash(name) in squash(file.parts[-1])]
         return named[0] if len(named) == 1 else ""
+
+
+@cache
+def _course_rules(timeout: float) -> str:
+    return fingerprint(PACKAGE.rglob("*.py"), timeout, np.__version__, pd.__version__)
 
 
 def _read(copy: Path) -> Any:

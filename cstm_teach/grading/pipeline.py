@@ -18,6 +18,7 @@ from cstm_teach.grading.gradebook.grades import Attempt, Gradebook
 from cstm_teach.grading.gradebook.which_work import lessons_named, place
 from cstm_teach.grading.gradebook.whose_work import people_of, use_roster, with_matches
 from cstm_teach.grading.reports.all_results import write_results
+from cstm_teach.grading.reports.import_columns import check_column
 from cstm_teach.grading.stored_results import Store
 from cstm_teach.grading.submissions.downloads import File, collect, is_zip
 from cstm_teach.grading.submissions.labels import Upload
@@ -49,6 +50,7 @@ def grade_class(
     if not 0 < timeout <= _LONGEST_TIMEOUT:
         raise UserError(f"--timeout is in seconds, above 0 and up to {_LONGEST_TIMEOUT}.")
     listed = read_roster(roster) if roster else None
+    check_column(column, listed.lms if listed else None)
     instructor_sheets.check_all(out)
     term, store = open_term(out, lessons), Store(out)
     marker = ClassMarker(store, term.work, timeout=timeout, key=key, lessons=lessons)
@@ -73,7 +75,10 @@ def grade_class(
     people, warnings = people_of(term, out)
     counted = choose_attempts(people, term.attempts, term.work, named=term.named)
     warnings += left_out_of_regrade(earlier, placed, counted)
-    term.alike |= marker.find_alike(counted.about(term.latest.lessons).grades)
+    latest = counted.about(term.latest.lessons)
+    term.alike |= marker.find_alike(latest.grades)
+    for isolation in latest.isolation():
+        say(isolation)
     return write_results(term, people, out, columns=column, overwrite=overwrite, warnings=warnings)
 
 
@@ -93,9 +98,12 @@ def update_gradebook(
         term.turn_to(named)
     if roster:
         use_roster(term, read_roster(roster))
-    elif term.latest.export:
-        say("Using the export that you gave before. If its marks have changed since, add --roster.")
     people, warnings = people_of(term, out)
+    if term.latest.export and not roster:
+        warnings.append(
+            "The import file goes by the export that you gave before. If anyone has since "
+            "changed that column in the LMS, add --roster and a fresh export."
+        )
     return write_results(term, people, out, columns=column, overwrite=overwrite, warnings=warnings)
 
 

@@ -18,6 +18,8 @@ from cstm_teach.grading.submissions.spelling import words
 Cell = str | float | None
 
 _FORMULA = r'["\s]*[=+\-@＝＋－＠]'
+_BEFORE_FORMULA = re.compile(rf"(?<![^;\n])(?={_FORMULA})")
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f]")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
@@ -42,9 +44,9 @@ def _guarded(cell: Cell) -> str:
         return "" if cell is None else figure(cell)
     if isinstance(cell, Verbatim):
         return cell
-    text = re.sub(r"[\x00-\x09\x0b-\x1f]", " ", cell)
+    text = _CONTROL.sub(" ", cell)
     # Where the list separator is a semicolon, Excel starts a new cell at each one, and line.
-    return text if text == "-" else re.sub(rf"(^|[;\n])(?={_FORMULA})", r"\1'", text)
+    return text if text == "-" else _BEFORE_FORMULA.sub("'", text)
 
 
 def unguarded(cell: str) -> str:

@@ -42,7 +42,7 @@ def pieces_of(book: Gradebook, terms: Mapping[str, Terms]) -> list[Piece]:
     unweighted = [piece.name for piece in pieces if piece.terms.weight is None]
     if 0 < len(unweighted) < len(pieces):
         book.warnings.append(
-            f"term.csv gives no weight to {', '.join(unweighted)}, so its points are its weight."
+            f"term.csv gives no weight to {', '.join(unweighted)}. Points stand in for it."
         )
     return pieces
 

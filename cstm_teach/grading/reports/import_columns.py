@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from cstm_teach.errors import UserError
-from cstm_teach.grading.platforms.lms import Column
+from cstm_teach.grading.platforms.lms import Column, Lms
 from cstm_teach.grading.submissions.spelling import is_filler, squash, words_besides
 
 NEW = "new"
@@ -13,6 +13,12 @@ _ANOTHER_KIND = {
     *("presentation", "reflection", "peer", "participation", "attendance", "bonus", "extra"),
 }
 _MOST_LISTED = 8
+
+
+def check_column(typed: Sequence[str], lms: Lms | None) -> None:
+    """`lms` is the roster's."""
+    if typed and (lms is None or not lms.imports or lms.one_assignment):
+        raise UserError("--column needs --roster: an exported gradebook with a column to choose.")
 
 
 def columns_named(typed: Sequence[str], lessons: Sequence[str]) -> dict[str, str]:

@@ -33,8 +33,7 @@ def import_files(
     """`fresh` are the grades that the latest run gave. `columns` are as typed after --column."""
     lessons = [name for name in book.set_work if name in term.latest.lessons]
     lms, export, rows = lms_named(term.latest.platform), term.latest.export, term.latest.rows
-    if columns and (export is None or lms.one_assignment):
-        raise UserError("--column needs --roster: an exported gradebook with a column to choose.")
+    import_columns.check_column(columns, lms)
     if export is None:
         lessons = _not_tied_to_a_column(lessons, term, book)
         lms, export, rows = _from_file_names(book, lessons)
@@ -194,6 +193,8 @@ class _ImportFile:
         if is_excused and any(grade.attempt for grade in own):
             own[0].lasting_flags.append(f"Excused in {self.lms.title}, yet work was handed in.")
             return "excused"
+        if share is None and read_mark(cell) and not any(grade.attempt for grade in own):
+            return "theirs"
         if is_excused or share is None or key in imported.excused or any(g.excused for g in own):
             return "no mark"
         is_same = _is_among(cell, [share], out_of)
@@ -231,8 +232,9 @@ class _ImportFile:
         self.said.append(line)
         notes = {
             "kept": "did not come from here and will stay. --overwrite replaces them",
+            "theirs": "for work not handed in here will stay. For our gradebook, use overrides.csv",
             "excused": "will stay excused, though work was handed in",
-            "earlier": "from earlier runs are not in the roster, and are left out. "
+            "earlier": "from earlier runs will be left out, though the roster differs. "
             f"`cstm gradebook` with --lesson {lessons[0]} writes them all",
         }
         self.book.warnings.extend(

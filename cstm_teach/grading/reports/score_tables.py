@@ -33,7 +33,7 @@ def grade_rows(book: Gradebook, pages: Mapping[str, str]) -> Iterator[list[Cell]
 def exercise_rows(book: Gradebook) -> Iterator[list[Cell]]:
     yield [
         *("student", "lesson", "exercise", "result", "points", "max_points"),
-        *("mistake", "overridden", "feedback", "comment"),
+        *("mistake", "overridden", "feedback", "slip", "comment"),
     ]
     for grade in book.grades:
         for mark in grade.marks:
@@ -42,7 +42,7 @@ def exercise_rows(book: Gradebook) -> Iterator[list[Cell]]:
                 *(grade.person.id, grade.lesson, verdict.exercise, verdict.status),
                 None if mark.awaits_reading else mark.points,
                 *(mark.max_points, verdict.mistake, _yes(mark.overridden)),
-                *(verdict.headline, mark.comment),
+                *(verdict.headline, verdict.slip, mark.comment),
             ]
 
 

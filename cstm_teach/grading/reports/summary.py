@@ -82,8 +82,10 @@ def _commonest_first(grades: list[Grade]) -> list[CommonMistake]:
     found: dict[tuple[str, str], CommonMistake] = {}
     for grade in grades:
         for verdict in (mark.verdict for mark in grade.marks):
-            if name := verdict.mistake:
+            if name := verdict.mistake or verdict.slip:
                 key = (verdict.exercise, name)
                 common = found.setdefault(key, CommonMistake(name, verdict, [], []))
                 common.students.append(grade.person.id)
+                if verdict.quoted and verdict.quoted not in common.lines:
+                    common.lines.append(verdict.quoted)
     return sorted(found.values(), key=lambda mistake: -len(mistake.students))
