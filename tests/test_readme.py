@@ -9,6 +9,7 @@ from cstm_teach.course.catalogue import bundled_plans
 from tests.published import ROOT, reference
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
+SYLLABUS = (ROOT / "docs" / "instructors" / "syllabus.md").read_text(encoding="utf-8")
 PAGES = sorted((ROOT / "docs").rglob("*.md"))
 
 
@@ -22,7 +23,9 @@ def test_the_example_gives_the_published_totals():
 def test_it_lists_every_lesson_and_page():
     for plan in bundled_plans().values():
         link = f"[{plan.title}](notebooks/{plan.file_stem}.ipynb)"
-        assert re.search(rf"{re.escape(link)} \|.*\| {plan.minutes} \|", README), plan.name
+        assert link in README
+        row = re.escape(link.replace("(notebooks", "(../../notebooks"))
+        assert re.search(rf"{row} \|.*\| {plan.minutes} \|", SYLLABUS), plan.name
     assert [
         page.name for page in PAGES if f"({page.relative_to(ROOT).as_posix()})" not in README
     ] == []

@@ -15,6 +15,7 @@ _PAGE = """\
 Build the Markov models of health economics yourself, one small step at a time.
 Click a lesson to open it. If Python is new to you, begin with the first.
 A lesson of over 90 minutes comes in two sittings, and says where to stop and what you can skip.
+In a project you build a whole model unaided, with what the lessons above it have taught.
 
 | | Lesson | Minutes | Exercises | |
 |--:|:--|--:|--:|:--|
@@ -70,7 +71,7 @@ def _page(folder: Path) -> str:
 def _row(plan: LessonPlan, folder: Path) -> str:
     name = f"{plan.file_stem}.ipynb"
     solution = f"[solution](solutions/{name})" if (folder / "solutions" / name).exists() else ""
-    place = "Project" if plan.number is None else f"{plan.number:02d}"
+    place = "**Project**" if plan.number is None else f"{plan.number:02d}"
     cells = [place, f"[{plan.title}]({name})", plan.minutes, len(plan.exercises)]
     return f"| {' | '.join(map(str, cells))} | {solution} |"
 
