@@ -15,10 +15,10 @@ from cstm_teach.grading.gradebook import instructor_sheets
 from cstm_teach.grading.gradebook.attempts import choose_attempts
 from cstm_teach.grading.gradebook.given_again import follow_moves, left_out_of_regrade
 from cstm_teach.grading.gradebook.grades import Attempt, Gradebook
-from cstm_teach.grading.gradebook.which_work import lessons_named, place
+from cstm_teach.grading.gradebook.which_work import doubts_about_lessons, lessons_named, place
 from cstm_teach.grading.gradebook.whose_work import people_of, use_roster, with_matches
 from cstm_teach.grading.reports.all_results import write_results
-from cstm_teach.grading.reports.import_columns import check_column
+from cstm_teach.grading.reports.import_columns import check_column, lessons_with_marks
 from cstm_teach.grading.stored_results import Store
 from cstm_teach.grading.submissions.downloads import File, collect, is_zip
 from cstm_teach.grading.submissions.labels import Upload
@@ -70,11 +70,13 @@ def grade_class(
     term.latest.batch = term.batch_of(files)
     attempts = [Attempt(upload, outcomes[upload]) for upload in uploads]
     earlier = term.attempts = follow_moves(term.attempts, uploads)
-    placed = place(with_matches(attempts, term, out, listed), earlier, named)
+    sent = with_matches(attempts, term, out, listed)
+    placed = place(sent, earlier, named, lessons_with_marks(listed, term.offered))
     _record(term, placed, files, uploads, named, afresh)
     people, warnings = people_of(term, out)
     counted = choose_attempts(people, term.attempts, term.work, named=term.named)
     warnings += left_out_of_regrade(earlier, placed, counted)
+    warnings += [] if named else doubts_about_lessons(placed)
     latest = counted.about(term.latest.lessons)
     term.alike |= marker.find_alike(latest.grades)
     for isolation in latest.isolation():

@@ -45,11 +45,15 @@ def lessons_named(
 
 
 def place(
-    sent: Sequence[Sequence[Attempt]], earlier: Sequence[Attempt], named: Sequence[str]
+    sent: Sequence[Sequence[Attempt]],
+    earlier: Sequence[Attempt],
+    named: Sequence[str],
+    marked_in_lms: Collection[str],
 ) -> list[Attempt]:
     """The attempts that are work, each with its `lesson`. `sent` has a list for each student.
 
     `earlier` are the term's attempts so far, and `named` the lessons that the instructor named.
+    Lessons `marked_in_lms` are past weeks too, even if this results folder never saw them.
     """
     downloads = _downloads(sent)
     _check_named(named, list(downloads.values()))
@@ -63,7 +67,8 @@ def place(
             wrong = download.counts.keys() - lessons
         else:
             elsewhere = set_before.union(
-                *(d.usual for d in downloads.values() if d is not download)
+                *(d.usual for d in downloads.values() if d is not download),
+                set(marked_in_lms) - download.usual,
             )
             wrong = _out_of_place(download, elsewhere, before)
             own = {name: n for name, n in download.counts.most_common() if name not in wrong}
@@ -72,6 +77,22 @@ def place(
         for attempts in download.sent:
             placed += _placed(attempts, lessons, wrong)
     return list({attempt.upload: attempt for attempt in placed}.values())  # a group's, once
+
+
+def doubts_about_lessons(placed: Sequence[Attempt]) -> list[str]:
+    """An LMS's download is for one assignment, so senders who split between lessons are odd."""
+    sent: dict[Parts, dict[tuple[str, str], set[str]]] = defaultdict(lambda: defaultdict(set))
+    for attempt in placed:
+        label = attempt.upload.label
+        if label.platform and attempt.verdicts:
+            sent[attempt.upload.download][label.name, label.id].add(attempt.lesson)
+    split = (set().union(*own.values()) for own in sent.values() if max(map(len, own.values())) < 2)
+    return [
+        f"One download holds {' and '.join(sorted(lessons))}. If it is for one of them, "
+        "grade it again with --lesson before you import."
+        for lessons in split
+        if len(lessons) > 1
+    ]
 
 
 def _downloads(sent: Sequence[Sequence[Attempt]]) -> dict[Parts, _Download]:

@@ -11,7 +11,10 @@ from cstm_teach.grading.platforms.lms import Cells, Clues, Export, Lms, Row
 from cstm_teach.grading.submissions.labels import Upload
 from cstm_teach.grading.submissions.spelling import is_filler, squash, words_besides
 
-_NO_STUDENT = {"points", "date", "classaverage"}
+_NO_STUDENT = {
+    *("points", "punkte", "puntos", "punti", "punten", "pontos"),
+    *("date", "datum", "fecha", "data", "classaverage"),
+}
 
 
 class GoogleClassroom(Lms):

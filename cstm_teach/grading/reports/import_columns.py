@@ -1,9 +1,11 @@
 """Choose the column of an LMS's gradebook that a lesson's marks go to."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from cstm_teach.errors import UserError
-from cstm_teach.grading.platforms.lms import Column, Lms
+from cstm_teach.grading.gradebook.grades import Work
+from cstm_teach.grading.platforms.lms import Column, Lms, read_mark
+from cstm_teach.grading.submissions.roster import Roster
 from cstm_teach.grading.submissions.spelling import is_filler, squash, words_besides
 
 NEW = "new"
@@ -63,6 +65,22 @@ def column_for(
                 possible.append(column)
     found = plain or possible
     return found[0] if len(found) == 1 else None
+
+
+def lessons_with_marks(roster: Roster | None, work: Mapping[str, Work]) -> list[str]:
+    """Those whose column in the export already has a mark for half the class."""
+    if roster is None or roster.lms.one_assignment:
+        return []
+    columns, rows = (
+        roster.lms.columns(roster.table),
+        [roster.table.body[s.row] for s in roster.students],
+    )
+    return [
+        name
+        for name, piece in work.items()
+        if (column := column_for([name, piece.title], columns, lambda column: True))
+        and 2 * sum(read_mark(column.cell(row)) is not None for row in rows) >= len(rows)
+    ]
 
 
 def listed(columns: Sequence[Column]) -> str:

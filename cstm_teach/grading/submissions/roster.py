@@ -87,7 +87,10 @@ def read_roster(path: Path, *, keep_repeats: bool = False) -> Roster:
     if len(rows[top]) == 1:
         rows = read_column(path)
     header, columns = rows[top], _columns(rows[top])
-    body = [row for row in rows[top + 1 :] if row != header and not _is_markdown(row)]
+    body = rows[top + 1 :]
+    if any(map(_is_fence, rows[:top])):  # what follows the closing fence is prose
+        body = _fenced(body)
+    body = [row for row in body if row != header and not _is_markdown(row)]
     if body and next((squash(cell) for cell in body[-1] if cell), "") in _SUMMING_UP:
         body.pop()
     table = Export(header, [row + [""] * (len(header) - len(row)) for row in body])
@@ -100,6 +103,18 @@ def read_roster(path: Path, *, keep_repeats: bool = False) -> Roster:
     if not students:
         raise UserError(f"{path} has a heading but lists no students.")
     return Roster(path, _told_apart(students, path, keep_repeats), platform, table)
+
+
+def _is_fence(row: list[str]) -> bool:
+    return _is_markdown(row) and "".join(row)[0] in "`~"
+
+
+def _fenced(rows: list[list[str]]) -> list[list[str]]:
+    inside, kept = True, []
+    for row in rows:
+        inside ^= _is_fence(row)
+        kept += [row] if inside else []
+    return kept
 
 
 def _is_markdown(row: list[str]) -> bool:
@@ -128,7 +143,8 @@ def _find_header(rows: list[list[str]], path: Path) -> int:
 def _cells(row: list[str], columns: dict[str, int], header: list[str]) -> dict[str, str]:
     if sum(map(bool, header)) == 1:  # a typed list, where `Doe, Jane` has no quotes round it
         (role,) = columns
-        row = [*row[: columns[role]], ", ".join(filter(None, row[columns[role] :]))]
+        typed = ", ".join(filter(None, row[columns[role] :]))
+        row = [*row[: columns[role]], re.sub(r"^[-*•] +", "", typed)]
     return {role: cell for role, at in columns.items() if (cell := _bare(row[at]))}
 
 

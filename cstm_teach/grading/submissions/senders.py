@@ -98,7 +98,8 @@ def _shared_folders(
         if (
             (is_all and len(folders) == 1)
             or 2 * students >= len(found) > 0
-            or (folder in parts and parts & repeats)
+            # `hw123` could be a username, and `Lab 1` could not.
+            or (folder in parts and (parts & repeats or " " in folder[-1]))
         ):
             below = _shared_folders(folders[folder], depth + 1, lesson_of, zipped, is_student)
             shared |= {folder, *below}

@@ -111,10 +111,21 @@ def test_week_two_leaves_week_one_untouched(weeks, has_roster):
     assert list(weeks.term().values()) == ["3", "wrong lesson", "5", "4"]
 
 
-def test_week_two_in_a_new_folder_blanks_nothing(weeks):
-    columns = {TINY: ["6.00", "10.00"], "second (5513)": ["", ""]}
+def test_in_a_new_folder_the_export_shows_which_week_is_past(weeks):
+    columns = {TINY: ["", "10.00"], "second (5513)": ["", ""]}
     weeks.grade(sent(SIX, second()), roster=gradebook(columns))
     assert after_import(weeks, columns) == columns | {"second (5513)": ["", "12"]}
+    assert list(weeks.term().values()) == ["wrong lesson", "4"]
+
+
+def test_with_nothing_to_go_by_no_cell_is_blank_and_the_lesson_is_asked_for(weeks, capsys):
+    weeks.grade(sent(SIX, second()))
+    held = {"A tiny lesson": ["3", "5"], "The second lesson": ["", ""]}
+    assert after_import(weeks, held)["A tiny lesson"][1] == "5"
+    assert "grade it again with --lesson before you import" in capsys.readouterr().out
+    weeks.grade(sent(SIX, second()), lesson=["second"])
+    assert after_import(weeks, held) == held | {"The second lesson": ["", "4"]}
+    assert list(weeks.term().values()) == ["wrong lesson", "4"]
 
 
 def test_a_groups_upload_reaches_the_members_that_are_named(classroom):

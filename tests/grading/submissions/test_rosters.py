@@ -153,7 +153,12 @@ def test_a_worksheet_that_cannot_be_filled_costs_nothing_else(classroom, capsys)
 
 
 def test_a_pasted_markdown_table_has_no_fences_or_rules_as_students(tmp_path):
-    for text in ("```csv\nstudent\ns1\ns2\n```\n", "| student |\n|---|\n| s1 |\n| s2 |\n"):
+    for text in (
+        "The class:\n```csv\nstudent\ns1\n```\nAnd one more:\n```\ns2\n```\nThat is all.",
+        "student\n```\ns1\ns2\n```",
+        "| student |\n|---|\n| s1 |\n| s2 |\n",
+        "student\n- s1\n- s2\n---",
+    ):
         students = read_roster(put(tmp_path, {"r.csv": text}) / "r.csv").students
         assert [student.id for student in students] == ["s1", "s2"]
 
@@ -162,3 +167,7 @@ def test_a_pasted_markdown_table_has_no_fences_or_rules_as_students(tmp_path):
 def test_sections_are_not_students(classroom, roster):
     files = {"Section A/s01.ipynb": SIX, "Section A/s02.ipynb": FIVE, "Section B/s03.ipynb": THREE}
     assert classroom.marks(files, roster=roster) == {"s01": "6", "s02": "5", "s03": "3"}
+
+
+def test_a_lone_student_is_not_named_after_the_assignments_folder(classroom):
+    assert classroom.marks({"Lab 1/Student 01 - lab.ipynb": SIX}) == {"Student 01": "6"}
