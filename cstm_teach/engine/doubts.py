@@ -135,6 +135,8 @@ def _out_of_range(account: Account, states: tuple[str, ...]) -> Iterator[str]:
     if not _HEALTH.fullmatch(plain_name(account.name)):
         return
     for i, amount in account.per_year:
+        if amount.size == 1 and 0 <= amount.item() <= 1:  # the usual case, and quick to test
+            continue
         typical = amount.mean(axis=2)  # a distribution's tail may pass 1 with no slip
         lowest, highest = typical.min(), typical.max()
         if highest > 1.01 or lowest < _LOWEST_UTILITY:
@@ -149,7 +151,7 @@ def _earned_by_the_dead(account: Account, cohort: Cohort, states: tuple[str, ...
     name = plain_name(account.name)
     is_health = _HEALTH.fullmatch(name) and "daly" not in name and not account.lower_is_better
     for i, amount in account.per_year if is_health else ():
-        is_dead = _DEAD.fullmatch(plain_name(states[i])) and cohort.transitions.fixed[i, i] == 1
+        is_dead = cohort.transitions.fixed[i, i] == 1 and _DEAD.fullmatch(plain_name(states[i]))
         if is_dead and (amount > 0).all():
             yield f"those in {states[i]!r} go on earning every year. Leave it out of per_year."
 
