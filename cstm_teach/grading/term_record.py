@@ -46,6 +46,7 @@ class Imported:
     shares: dict[str, list[float]] = field(default_factory=dict)  # by `entry`
     comments: dict[str, list[str]] = field(default_factory=dict)  # their lines, likewise
     excused: list[str] = field(default_factory=list)  # as the LMS last showed
+    behind: list[str] = field(default_factory=list)  # lessons with marks that no file has carried
 
 
 @dataclass
@@ -144,6 +145,8 @@ class Term:
             key, mark = entry([grade.lesson], grade.person.key), mark_text(grade.points)
             if self.given.get(key, ("", 0))[0] != mark:
                 self.given[key] = mark, batch
+                if mark and grade.lesson not in (*self.latest.lessons, *self.imported.behind):
+                    self.imported.behind.append(grade.lesson)
             is_changed = key in self.given and self.given[key][1] == batch
             if grade.lesson in self.latest.lessons and (
                 not batch or is_changed or grade.file in files

@@ -9,7 +9,7 @@ from cstm_teach.grading.gradebook.attempts import choose_attempts
 from cstm_teach.grading.gradebook.flags import flag
 from cstm_teach.grading.gradebook.grades import Gradebook
 from cstm_teach.grading.reports import pages
-from cstm_teach.grading.reports.import_files import import_files
+from cstm_teach.grading.reports.import_files import import_files, still_to_import
 from cstm_teach.grading.reports.lms_zips import feedback_zips
 from cstm_teach.grading.reports.score_tables import exercise_rows, grade_rows
 from cstm_teach.grading.reports.workbook import workbook_bytes
@@ -49,6 +49,7 @@ def write_results(
     changes = term.changed_marks(book.grades)
     fresh = term.given_by_latest_run(book.grades)
     imports = import_files(book, term, fresh, columns, overwrite)
+    book.warnings.extend(still_to_import(term, imports))
     for grade in book.grades:
         grade.excused |= entry([grade.lesson], grade.person.key) in term.imported.excused
     zips, how_to_upload = feedback_zips(book, fresh, term.latest, Store(out))

@@ -56,6 +56,20 @@ def import_files(
     return file.finished()
 
 
+def still_to_import(term: Term, imports: Imports) -> list[str]:
+    """A warning for each earlier week whose marks have changed, as when its answers are read."""
+    imported = term.imported
+    in_lms = {a.lesson for a in term.attempts if lms_named(a.upload.label.platform).imports}
+    done = term.latest.lessons if imports.files and not term.latest.batch else []
+    waiting = {*in_lms, *imported.columns} - {*done}
+    imported.behind = [lesson for lesson in imported.behind if lesson in waiting]
+    return [
+        f"Marks for {lesson} have changed since its import file. For a new one, run "
+        f"`cstm gradebook` with --lesson {lesson} and a fresh export as --roster."
+        for lesson in imported.behind
+    ]
+
+
 def _not_tied_to_a_column(lessons: Sequence[str], term: Term, book: Gradebook) -> list[str]:
     """A column that an export once showed may since have gained marks, so it needs a new export."""
     tied = {

@@ -1,7 +1,7 @@
 import pytest
 
 from cstm_teach.errors import UserError
-from tests.grading.classroom import essay, fill_in, put, table
+from tests.grading.classroom import essay, fill_in, put, second, table
 
 ADVICE = '=Fund it; <script>go()</script>\n\n- "cheap", and good'
 FILES = {"a_481_701_x.ipynb": essay(ADVICE), "b_482_702_x.ipynb": essay("...")}
@@ -21,6 +21,18 @@ def test_a_mark_is_incomplete_until_its_answer_is_read(weeks):
     assert table(weeks.out / "canvas.csv")[1]["Advice"] == "8.5"
     put(weeks.out, {"weights.csv": "lesson,weight\nessay,100"})
     assert weeks.marks(FILES) == {"a": "85", "b": "20"}
+
+
+def test_answers_read_after_the_next_week_still_reach_the_lms(weeks, capsys):
+    weeks.grade(FILES)
+    weeks.grade({"a_481_801_x.ipynb": second(), "b_482_802_x.ipynb": second()})
+    fill_in(weeks.out / "written.csv", {"a": {"points": "8"}})
+    for _ in range(2):
+        weeks.update()
+        assert "with --lesson essay" in capsys.readouterr().out
+    weeks.update(lesson=["essay"])
+    assert [row["Advice"] for row in table(weeks.out / "canvas.csv")[1:]] == ["10", "2"]
+    assert "Warning" not in capsys.readouterr().out
 
 
 def test_points_stand_for_the_text_that_was_read(weeks):
