@@ -1,9 +1,10 @@
 """Choose the column of an LMS's gradebook that a lesson's marks go to."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from cstm_teach.errors import UserError
-from cstm_teach.grading.gradebook.grades import Work
+from cstm_teach.grading.gradebook.grades import Gradebook, Work
 from cstm_teach.grading.platforms.lms import Column, Lms, read_mark
 from cstm_teach.grading.submissions.roster import Roster
 from cstm_teach.grading.submissions.spelling import is_filler, squash, words_besides
@@ -81,6 +82,32 @@ def lessons_with_marks(roster: Roster | None, work: Mapping[str, Work]) -> list[
         if (column := column_for([name, piece.title], columns, lambda column: True))
         and 2 * sum(read_mark(column.cell(row)) is not None for row in rows) >= len(rows)
     ]
+
+
+def lessons_covered(
+    book: Gradebook, lms: Lms, students: Collection[str], lessons: Sequence[str]
+) -> list[str]:
+    """An export of one assignment has that assignment's numbers, as its download has."""
+    sent, matching = Counter[str](), Counter[str]()
+    for grade in book.grades:
+        person = grade.person
+        if grade.attempt and person.student and person.key in students:
+            label, cells = grade.attempt.upload.label, person.student.cells
+            is_group = squash(label.name) == squash(cells.get("group", ""))
+            if is_group or (label.platform == lms.name and label.id and not person.groups):
+                sent[grade.lesson] += 1
+                matching[grade.lesson] += is_group or label.id == cells.get(lms.id_role)
+    covered = [name for name in book.set_work if 2 * matching[name] > sent[name]]
+    if ours := [name for name in lessons if name in covered]:
+        return ours
+    if covered or all(sent[name] and not matching[name] for name in lessons):
+        book.warnings.append(
+            f"{lms.name}.csv was not written. The roster is the {lms.title} file of "
+            f"{' and '.join(covered) or 'another assignment'}. "
+            f"Give the one for {' and '.join(lessons)}."
+        )
+        return []
+    return list(lessons)
 
 
 def listed(columns: Sequence[Column]) -> str:

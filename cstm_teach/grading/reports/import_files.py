@@ -46,7 +46,7 @@ def import_files(
         return Imports()
     file = _ImportFile(book, term, lms, export, rows, set(fresh), overwrite)
     if lms.one_assignment:
-        if covered := file.lessons_covered(lessons):
+        if covered := import_columns.lessons_covered(book, lms, rows, lessons):
             file.fill(covered, offered[0])
     else:
         named = import_columns.columns_named(columns, lessons)
@@ -156,24 +156,6 @@ class _ImportFile:
             if read_mark(cell) and not _is_among(cell, ours, column.out_of):
                 return True
         return False
-
-    def lessons_covered(self, lessons: Sequence[str]) -> list[str]:
-        """An export of one assignment has that assignment's numbers, as its download has."""
-        sent, matching = Counter[str](), Counter[str]()
-        for grade in self.book.grades:
-            if grade.attempt and grade.person.student and grade.person.key in self.rows:
-                label, cells = grade.attempt.upload.label, grade.person.student.cells
-                is_group = squash(label.name) == squash(cells.get("group", ""))
-                sent[grade.lesson] += 1
-                matching[grade.lesson] += is_group or label.id == cells.get(self.lms.id_role)
-        covered = [name for name in self.book.set_work if 2 * matching[name] > sent[name]]
-        if covered and not set(covered) & set(lessons):
-            self.book.warnings.append(
-                f"{self.lms.name}.csv was not written. The roster is the {self.lms.title} file of "
-                f"{' and '.join(covered)}. Give the one for {' and '.join(lessons)}."
-            )
-            return []
-        return [name for name in lessons if name in covered] or list(lessons)
 
     def fill(self, lessons: Sequence[str], column: Column) -> None:
         most = {g.lesson: g.max_points or 0 for g in self.book.grades if g.lesson in lessons}

@@ -143,6 +143,14 @@ def test_last_weeks_worksheet_is_not_filled_with_this_weeks_marks(weeks, capsys)
     assert filled(weeks) == ["12.00", "3.00"]
 
 
+def test_the_worksheet_of_an_assignment_never_seen_is_not_filled(classroom, capsys):
+    classroom.grade(sent(SIX, THREE), roster=worksheet(BLANK, BLANK, first=91))
+    assert not (classroom.out / "moodle.csv").exists()
+    assert "file of another assignment" in capsys.readouterr().out
+    classroom.grade({"Student A.ipynb": FIVE}, roster=worksheet(BLANK, first=91), afresh=True)
+    assert filled(classroom) == ["10.00"]
+
+
 def test_personal_files_go_out_in_one_zip(tmp_path):
     put(tmp_path, {"w.csv": worksheet(BLANK, BLANK).replace("nt B", "nt_B/.."), "a": "1", "b": "2"})
     roster = read_roster(tmp_path / "w.csv")
