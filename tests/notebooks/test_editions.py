@@ -36,9 +36,9 @@ def squeezed(code):
     return "\n" + "".join(f"{line}\n" for line in lines if line)
 
 
-def test_every_lesson_has_a_solution_and_every_numbered_solution_a_lesson():
+def test_every_lesson_has_a_solution_and_every_solution_but_the_template_a_lesson():
     planned = [f"{plan.file_stem}.ipynb" for plan in bundled_plans().values()]
-    assert planned == [name for name in NAMES if name[0].isdigit()]
+    assert sorted([*planned, "my_model.ipynb"]) == NAMES
 
 
 def test_every_student_notebook_comes_from_a_solution():
@@ -55,7 +55,7 @@ def test_the_student_notebook_has_not_drifted(name, capsys):
 def test_no_solution_leaks(name):
     solution, student = read("solutions", name), read("notebooks", name)
     secrets = [block for cell in code_cells(solution) for block in BLOCK.findall(source(cell))]
-    assert secrets or not name[0].isdigit()
+    assert secrets or name == "my_model.ipynb"
     secrets += [
         source(cell)
         for cell in code_cells(solution)
