@@ -1,6 +1,7 @@
 """Redraw for the newest position of a dragged slider, and skip those that it has already left."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable
 
@@ -15,6 +16,7 @@ class Pacer:
         self._redraw = redraw
         self._moves = 0
         self._waiting_since: float | None = None
+        self._drawn_at = -math.inf
 
     def moved(self) -> None:
         try:
@@ -23,14 +25,18 @@ class Pacer:
             self._redraw()
             return
         self._moves += 1
+        now, wait = time.monotonic(), LULL
         if self._waiting_since is None:
-            self._waiting_since = time.monotonic()
-        if time.monotonic() - self._waiting_since > LONGEST_WAIT:
+            self._waiting_since = now
+            if now - self._drawn_at < LULL:
+                wait = LONGEST_WAIT  # it queued, and the browser holds newer moves until we answer
+        if now - self._waiting_since > LONGEST_WAIT:
             self._redraw_if_last(self._moves)
         else:
-            kernel.call_later(LULL, self._redraw_if_last, self._moves)
+            kernel.call_later(wait, self._redraw_if_last, self._moves)
 
     def _redraw_if_last(self, move: int) -> None:
         if move == self._moves:
             self._waiting_since = None
             self._redraw()
+            self._drawn_at = time.monotonic()

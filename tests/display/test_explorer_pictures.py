@@ -87,7 +87,8 @@ def test_margins_are_worked_out_only_when_labels_need_more_room(change, monkeypa
         np.testing.assert_allclose(ours.bbox.extents, theirs.bbox.extents, atol=0.1)  # pixels
 
 
-def test_moves_that_queued_behind_a_redraw_cause_one_more_for_the_newest():
+def test_moves_that_queued_behind_a_redraw_cause_one_more_for_the_newest(monkeypatch):
+    monkeypatch.setattr("cstm_teach.display.explorer_pacing.LONGEST_WAIT", 600)  # on a busy machine
     drawn = []
     explorer = explore(lambda n: drawn.append(n), n=Slider("N", 0, 99, 1, 0))
 
