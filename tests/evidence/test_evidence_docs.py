@@ -6,7 +6,7 @@ import pytest
 from tests.published import ROOT
 
 
-@pytest.mark.parametrize("page", ["evidence", "epidemiology", "sensitivity"])
+@pytest.mark.parametrize("page", ["evidence", "life-tables", "epidemiology", "sensitivity"])
 def test_the_examples_print_what_the_page_shows(page, tmp_path, monkeypatch):
     text = (ROOT / "docs" / "modellers" / f"{page}.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)

@@ -46,6 +46,12 @@ NOTES = (
     '"Sex","Males","Females"\n"Element","Death probability (qx)",\n"Age group","2020","2020"\n'
     '"60 years",0.02,0.01\n\nFootnotes:\n1,"These figures were made up."\n'
 )
+LONG = "Sexo;Edad;Funciones;Periodo;Total\n" + "".join(
+    f"{sex};60 años;Riesgo de muerte;{year};0,0{2 - ((sex, year) == ('Mujeres', 2022))}\n"
+    for sex in ("Ambos sexos", "Hombres", "Mujeres")
+    for year in (2021, 2022)
+)
+AXES = "Name:,Made up\nAxis:,Age\nLeast:,60\nMost:,62\n\nRow,1\n60,0.01\n61,0.02\n62,0.03\n"
 QUOTIENTS = (
     ";Sexe masculin;;Sexe féminin;\nÂge x" + ";Survivants;Quotient pour 100 000 survivants" * 2
 ) + "\n60;80 000;2 000;90 000;1 000\n61;78 400;2 100;89 100;1 100\n"
@@ -79,6 +85,16 @@ QUOTIENTS = (
         ("age,Lx\n60,1\n61,0.99\n", {}),
         ("age,lx\n60,100000\n61,99000\n", {"column": "lx", "kind": "probability", "per": 100_000}),
         ("Survivors (lx)\nage,male,female\n60,100,100\n61,98,99\n", {"sex": "female"}),
+        ("edad,H,M\n60,0.02,0.01\n", {"sex": "female", "kind": "probability"}),
+        ("edad,sexo,qx\n60,H,0.01\n60,M,0.02\n", {"sex": "male"}),
+        ("age,m_p_death,f_p_death\n60,0.02,0.01\n", {"sex": "female"}),
+        ("age,sex,qx\n60,1,0.02\n60,0,0.01\n", {"sex": 0}),
+        (",age,qx\nMen,60,0.02\nWomen,60,0.01\n", {"sex": "female"}),
+        (",x,qx\n1,60,0.02\n2,60,0.01\n", {"where": {"column 1": 2}}),
+        (",age,qx\n0,60,0.01\n1,61,0.02\n", {}),
+        ("x;Q (X, N) (Por Mil);l ( X )\n60;10;1000\n61;20;990\n", {}),
+        (LONG, {"sex": "female", "year": 2022}),
+        (AXES, {"kind": "probability"}),
         (f"age,lx\n60,1\n65,{0.99**5}\n", {}),
     ],
 )
@@ -103,6 +119,8 @@ def test_one_in_a_hundred_die_at_sixty(read, text, options):
         ("age,mx\n60,0.01\n", {"column": "mx", "kind": "probability"}, "Leave kind= out"),
         ("60,0.01\n", {"ages": "A1:A2", "column": "B1:B3"}, "2 cells, but"),
         ("60,0.01\n", {"ages": "A1:B2", "column": "B1:B4"}, "one column or row"),
+        ("age,qx_m,qx_f\n60,0.02,0.01\n", {"sex": "female", "column": "qx_m"}, "nothing for sex"),
+        ("age,px\n60,0.99\n", {}, "work out mx or qx in pandas"),
         ("60,0.01\n", {"ages": "A1:A2"}, "both as ranges"),
     ],
 )
@@ -119,12 +137,18 @@ def test_refusals(read, text, options, message):
         (written(dx=LX * QX), {"column": "dx", "kind": "probability", "per": 1e5}, "95 than at 85"),
         (written(qx=np.where(AGES == 70, QX * 2, QX), lx=LX), {}, "at age 70"),
         (written(qx=QX / 3, lx=LX), {"column": "qx"}, "survivors under 'lx'"),
+        (written(value=LX * (1 - QX / 2)), {"kind": "survivors"}, "round number"),
+        (written(qx=[*np.minimum(QX * 150, 0.9)[:-1], 1]), {}, r"far more deaths .*\)\.$"),
         (written(qx=QX / 2, ex=E0), {}, f"the table says {E0:g}"),
     ],
 )
 def test_warnings(read, text, options, message):
     with pytest.warns(ModelWarning, match=message):
         read(text, **options)
+
+
+def test_m_of_x_is_no_sex(read):
+    assert read("x,m(x),f(x)\n60,0.01,0.5\n").read_as["sex"] == "not stated"
 
 
 def test_a_bare_last_band_in_which_all_die_is_open(read):

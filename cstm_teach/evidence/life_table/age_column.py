@@ -38,6 +38,8 @@ def with_age_heading(rows: Rows, heading: str | None) -> tuple[Rows, str]:
         else row
         for row in rows
     ]
+    for at in range(above[0]):  # "Age" in the notes above the table heads nothing
+        marked[at] = ["" if words.is_age_heading(cell) else cell for cell in marked[at]]
     if heading:  # the caller's word overrules any other column of ages
         for at in above:
             marked[at] = [

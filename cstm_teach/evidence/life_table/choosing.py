@@ -33,7 +33,10 @@ def choose_column(entries: list[Entry], column: str | None, kind: str | None) ->
     if kind == "survivors" and (found := [e for e in entries if e.series.kind is None]):
         return found
     wanted = "a death rate (mx), a probability of dying (qx) or " * (kind != "survivors")
-    raise UserError(f"no column is headed as {wanted}survivors (lx). {_offer_columns(entries)}")
+    raise UserError(
+        f"no column is headed as {wanted}survivors (lx). {_offer_columns(entries)} From counts of "
+        "deaths, or from px, work out mx or qx in pandas and give the DataFrame."
+    )
 
 
 def _offer_columns(entries: list[Entry]) -> str:

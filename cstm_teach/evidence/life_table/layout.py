@@ -12,9 +12,9 @@ from cstm_teach.files.tables import Rows
 T = TypeVar("T")
 
 _YEAR_HEADING = re.compile(
-    r"(calendar )?years?|(time )?period|time|jahr|annee|jaar|ano|anno|ref date"
+    r"(calendar )?years?|(time )?period(o|en?)?|time|jahr|annee|jaar|ann?o|ar|ref date"
 )
-_SEX_HEADINGS = ("sex", "gender")
+_SEX_HEADINGS = ("sex", "gender", "sexo", "sexe", "sesso", "geschlecht", "geslacht", "性別")
 
 
 class Series(NamedTuple):
@@ -51,15 +51,18 @@ def find_entries(rows: Rows, sheet: str, ages: str | None, codes: Collection[str
     `ages` is the heading of the ages, and `codes` those of columns that divide the rows, if the
     caller has named them.
     """
-    rows, unit, found = blocks.unpack_first_column(rows), "row", []
-    if ages is None and not (found := blocks.find_blocks(rows)):
-        found, unit = blocks.find_blocks(blocks.ages_turned_down(rows)), "column"
-    origin = ""
-    if not found:
-        rows, origin = age_column.with_age_heading(rows, ages)
-        found, unit = blocks.find_blocks(rows), "row"
-    base = Series(sheet, "", ages=origin)
-    return [entry for block in found for entry in _entries(block, base, unit, codes)]
+
+    def entries(rows: Rows, unit: str = "row", origin: str = "") -> list[Entry]:
+        base = Series(sheet, "", ages=origin)
+        return [e for block in blocks.find_blocks(rows) for e in _entries(block, base, unit, codes)]
+
+    rows = blocks.unpack_first_column(rows)
+    if ages is None and (
+        found := entries(rows) or entries(blocks.ages_turned_down(rows), "column")
+    ):
+        return found
+    rows, origin = age_column.with_age_heading(rows, ages)
+    return entries(rows, origin=origin)
 
 
 def _entries(block: Block, base: Series, unit: str, codes: Collection[str]) -> Iterator[Entry]:
@@ -69,24 +72,33 @@ def _entries(block: Block, base: Series, unit: str, codes: Collection[str]) -> I
     stacks = _heading_stacks(block.headings, max(map(len, rows)))
     cells = {at: [cell_at(row, at) for row in rows] for at in range(len(stacks))}
     ages = _ages(block, cells)
-    cells = {at: c for at, c in cells.items() if at not in ages and any(c) and stacks[at]}
     repeats = max(Counter(ages[min(ages)]).values())
+    # Left of the ages, a column with few values divides the rows, even if it has no heading.
+    unheaded = [
+        at for at in range(min(ages)) if not stacks[at] and len(set(cells[at]) - {""}) <= repeats
+    ]
+    for at in unheaded:
+        stacks[at] = [f"column {at + 1}"]
+    cells = {at: c for at, c in cells.items() if at not in ages and any(c) and stacks[at]}
     named = set(map(words.simplified, codes))
     figures = [
         at
         for at in cells
-        if words.simplified(stacks[at][0]) not in named
+        if at not in unheaded
+        and words.simplified(stacks[at][0]) not in named
         and _holds_figures(stacks[at][0], cells[at], repeats)
     ]
     labels = {stacks[at][0]: _filled(cells[at]) for at in cells if at not in figures}
     by_row = _said_by_rows(labels, len(rows))
     places = [f"{unit} {number}" for number in block.rows]
+    twins = words.sexes_by_initial({heading for at in figures for heading in stacks[at]})
     for at in figures:
         age_at = max((age for age in ages if age < at), default=min(ages))
         # "Females, 2019" may have been split at its comma, leaving a part over the ages.
         over_ages = [heading for heading in stacks[age_at] if words.sex_in(heading)]
         titles = [*over_ages, *reversed(block.titles), base.sheet]
         column = base._replace(column=stacks[at][0], headings=tuple(stacks[at]), trouble=trouble)
+        column = column._replace(sex=_first(twins.get, stacks[at]))
         described: dict[tuple, Series] = {}
         for place, age, text, said in zip(places, ages[age_at], cells[at], by_row, strict=True):
             if not (band := words.parse_age(age)) or (said.year or "").casefold() == "total":
@@ -156,11 +168,12 @@ def _said_by_rows(labels: dict[str, list[str]], count: int) -> list[_Said]:
     measures = sexes = years = [""] * count
     for heading, cells in labels.items():
         name, values = words.simplified(heading), set(cells) - {""}
+        twins = words.sexes_by_initial(value for value in values if len(value) == 1)
         if _YEAR_HEADING.fullmatch(name):
             years = [words.year_in(cell) or cell for cell in cells]
-        elif name in _SEX_HEADINGS or all(map(words.sex_in, values)):
+        elif name in _SEX_HEADINGS or all(twins.get(v) or words.sex_in(v) for v in values):
             if name in _SEX_HEADINGS or set(sexes) <= {"", "total"}:  # "Total" may be a race
-                sexes = [words.sex_in(cell) or cell for cell in cells]
+                sexes = [twins.get(cell) or words.sex_in(cell) or cell for cell in cells]
         elif {words.kind_in(value) for value in values} & {"rate", "probability", "survivors"} or (
             name.startswith("indic") and all(map(words.kind_in, values))
         ):
@@ -181,6 +194,7 @@ def _describe(column: Series, said: _Said, titles: list[str], first: str, alone:
     stack, nearest = column.headings, column.column
     kind, sources = _first(words.kind_in, stack), [*stack, said.measure]
     promising = words.sex_in(nearest) or words.year_in(nearest) or words.is_plain_value(nearest)
+    promising = promising or (column.sex and len(nearest) == 1)
     in_titles = _first(lambda title: words.kind_in(title, title=True), titles)
     if words.simplified(nearest) in ("lx", "l x") and re.fullmatch(r"1[0 ,.]*", first):
         kind = "survivors"  # years lived never start at a round 100,000, whatever the capitals
@@ -189,9 +203,12 @@ def _describe(column: Series, said: _Said, titles: list[str], first: str, alone:
     elif kind is None:
         kind = (words.kind_in(said.measure) or "other") if said.measure else in_titles
     titles_apply = in_titles == kind or not _first(words.kind_in, sources)
+    sex = column.sex or _first(words.sex_in, stack)
+    if said.sex and sex in (None, "total"):  # "Total" may only head the figures
+        sex = said.sex
     return column._replace(
         kind=kind,
-        sex=_first(words.sex_in, stack) or said.sex or _first(words.sex_in, titles),
+        sex=sex or _first(words.sex_in, titles),
         year=said.year or _first(words.year_in, stack) or _first(words.year_in, titles),
         per=_first(words.scale_in, sources),
         per_in_title=_first(words.scale_in, titles) if titles_apply else None,

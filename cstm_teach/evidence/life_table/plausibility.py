@@ -29,6 +29,17 @@ def doubts(bands: Bands, survivors: list[Entry], expectancy: list[Entry]) -> Dou
     )
 
 
+def odd_cohort(survivors: list[Entry]) -> Doubt | None:
+    """Years lived (Lx) and life expectancy fall with age too, but start at no round number."""
+    born = parse_survivors([entry.text for entry in survivors])[0]
+    if survivors[0].band[0] or born is None or born == float(f"{born:.0e}"):
+        return None
+    return Doubt(
+        f"the figures start at {survivors[0].text}, but survivors start at a round number, such as "
+        "100,000. Are they years lived (Lx) or life expectancy?"
+    )
+
+
 def _against_survivors(bands: Bands, survivors: list[Entry]) -> Doubt | None:
     numbers = parse_survivors([entry.text for entry in survivors])
     alive = {e.band[0]: n for e, n in zip(survivors, numbers, strict=True) if n is not None}

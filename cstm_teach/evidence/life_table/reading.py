@@ -12,7 +12,7 @@ from cstm_teach.evidence.life_table import choosing, sources
 from cstm_teach.evidence.life_table.bands import from_survivors
 from cstm_teach.evidence.life_table.choosing import beside, choose, listed
 from cstm_teach.evidence.life_table.layout import Entry, find_entries
-from cstm_teach.evidence.life_table.plausibility import doubts
+from cstm_teach.evidence.life_table.plausibility import doubts, odd_cohort
 from cstm_teach.evidence.life_table.scale import Figures
 from cstm_teach.evidence.life_table.table import LifeTable
 from cstm_teach.evidence.life_table.words import sex_in, year_in
@@ -23,7 +23,7 @@ def read_life_table(
     path: sources.Source,
     *,
     kind: Literal["rate", "probability", "survivors"] | None = None,
-    sex: str | None = None,
+    sex: str | int | None = None,
     year: int | str | None = None,
     column: str | None = None,
     where: Mapping[str, object] | None = None,
@@ -38,7 +38,7 @@ def read_life_table(
     table to see how it was read. A reading that is hard to believe gives a `ModelWarning`.
 
     kind    "rate" (mx, deaths per person-year), "probability" (qx) or "survivors" (lx)
-    sex     "female", "male" or "total"
+    sex     "female", "male" or "total", or the file's own code
     year    a year, or a period as the file writes it, such as "2020-2022"
     column  the heading of the column to read, or its cells, such as "C5:C105"
     where   the rows to keep, by any other column, such as {"geo": "NL"}
@@ -61,12 +61,13 @@ def read_life_table(
         everything = choosing.keep_rows(everything, where)
         entries = choosing.choose_column(everything, column, kind)
         entries = choose(entries, "year", year and (year_in(str(year)) or str(year)))
-        entries = choose(entries, "sex", sex and (sex_in(str(sex)) or str(sex)))
+        entries = choose(entries, "sex", None if sex is None else sex_in(str(sex)) or str(sex))
         chosen = choosing.one_series(entries, kind, is_named=column is not None)
         series, expectancy = chosen[0].series, beside(chosen, everything, "expectancy")
         if series.kind == "survivors":
             bands = from_survivors(chosen)
-            scale, doubt = f"out of {chosen[0].text}", doubts(bands, [], expectancy)
+            scale = f"out of {chosen[0].text}"
+            doubt = doubts(bands, [], expectancy) or odd_cohort(chosen)
         else:
             chosen = choosing.with_open_end(chosen, everything)
             survivors = beside(chosen, everything, "survivors")

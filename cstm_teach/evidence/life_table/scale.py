@@ -4,6 +4,7 @@ from cstm_teach.errors import UserError
 from cstm_teach.evidence.life_table.bands import Bands, TooHigh, from_deaths
 from cstm_teach.evidence.life_table.layout import Entry
 from cstm_teach.evidence.life_table.plausibility import Doubt, doubts
+from cstm_teach.evidence.life_table.words import parse_number
 
 _USUAL = (1, 100, 1000, 10_000, 100_000)
 
@@ -65,8 +66,15 @@ class Figures:
             return False
         return not doubts(from_deaths(self._entries, scale, self._period), self._beside[0], [])
 
+    def _closes_at_one(self) -> bool:
+        """A table that ends with a probability of exactly 1, and has none higher, is unscaled."""
+        numbers = [n for entry in self._entries if (n := parse_number(entry.text)) is not None]
+        return bool(numbers) and numbers[-1] == max(numbers) == 1 and not self._fits(1)
+
     def _advice(self) -> str:
         """Only scales that give a believable table are offered."""
+        if self._entries[-1].series.kind == "probability" and self._closes_at_one():
+            return ""
         fitting = [f"per={scale}" for scale in _USUAL if self._fits(scale)]
         if not fitting:
             return ""

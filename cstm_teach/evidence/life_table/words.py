@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 # The first age and the last as written. The last is None for a bare age, and infinite for 110+.
@@ -17,16 +18,18 @@ _AGE_WORD = re.compile(r"\b(ages?|alter\w*|leeftijd|edad|eta|alder|idade|wiek|ve
 _AGE_UNITS = r"age(group|d)?|years?|yrs?|jahre?|jaar|ans?\b|años?|anos?|ann[io]|år|[歳岁세]|年$"
 _SEXES = {
     "female": "females? wom[ae]n weiblich frauen femmes vrouwen mujeres femmine kvinnor fmle "
-    "feminin donne mulheres kvinner kvinder 女性?",
+    "feminin donne mulheres kvinner kvinder kobiety fem 女性?",
     "male": "males? m[ae]n mannlich manner hommes mannen hombres maschi mle "
-    "masculin uomini homens menn 男性?",
+    "masculin uomini homens menn mænd mezczyzni masc 男性?",
     "total": "both totale? totaal persons ^all$ all.sexes insgesamt ensemble ambos btsx",
 }
 _SEX_CODES = {"f": "female", "w": "female", "m": "male", "t": "total"}
+# Male, then female. M is for men in most languages, but for women in Spanish and Portuguese.
+_INITIALS = ("mf", "mw", "mv", "mk", "hf", "hm")
 _SYMBOLS = {"rate": r"\b[n15]?m ?x\b", "probability": r"\b[n15]?q ?x\b"}
 _SURVIVORS = re.compile(
     r"\bsurviv(ors|ants)\b|number.* (surviving|lives$|lives [a-z]$|alive)|^survie\b|uberlebende\b"
-    r"|levenden|supervivientes|sobreviv[ie]+ntes|sopravviventi|生存数"
+    r"|\balive\b|kvarlevande|levenden|supervivientes|sobreviv[ie]+ntes|sopravviventi|生存数"
 )
 _SURVIVAL = re.compile(r"surv|uberleb|overlev|superviv|sobreviv|sopravviv|生存")
 _EXPECTANCY = re.compile(r"expect|lifexp|erwartung|esperan[cz]|speranza|verwachting|平均余命")
@@ -37,7 +40,8 @@ _NOT_MORTALITY = re.compile(
 # Actuaries call qx the "mortality rate" and demographers mean mx by it, so that says nothing.
 _KINDS = {
     "rate": r"(?<!mortality )\brates?\b(?! of mortality)|central|deathrate|hazard|force of",
-    "probability": r"\bprob|wahrscheinlichkeit|sterftekans|quotient",
+    "probability": r"\bprob|wahrscheinlichkeit|sterftekans|quotient|\bp (death|die)\b|dodsrisk"
+    r"|riesgo de muerte|sannsynlighet|prawdopodob",
 }
 _YEAR = r"(?<!\d)(?:1[6-9]|2[01])\d\d(?:\s*[-–/]\s*(?:\d{4}|\d\d))?(?!\d)"
 _MISSING = {"", ".", "..", "...", "…", ":", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null"}
@@ -117,7 +121,23 @@ def sex_in(text: str) -> str | None:
     named = [sex for sex, names in _SEXES.items() if re.search(_any_of(names), words)]
     if len(named) == 2 and "total" in named:  # "Total population, males"
         named.remove("total")
+    if len(named) == 3 and len(words.split()) == 4 and words.startswith("tot"):
+        return "total"  # "Totaal mannen en vrouwen"
     return named[0] if len(named) == 1 else _SEX_CODES.get(words)
+
+
+def sexes_by_initial(texts: Iterable[str]) -> dict[str, str]:
+    """The sex of each text that has a twin differing only in an initial, as qx_m has in qx_f."""
+    by_words = {tuple(simplified(text).split()): text for text in texts}
+    sexes: dict[str, str] = {}
+    for male, female in map(tuple, _INITIALS):
+        for parts, text in by_words.items():
+            for at in (at for at, part in enumerate(parts) if part == male):
+                if parts[at + 1 : at + 2] == ("x",):  # m(x) beside f(x)
+                    continue
+                if twin := by_words.get((*parts[:at], female, *parts[at + 1 :])):
+                    sexes = {text: "male", twin: "female"} | sexes
+    return sexes
 
 
 def _any_of(names: str) -> str:
@@ -140,7 +160,7 @@ def kind_in(text: str, *, title: bool = False) -> str | None:
         return "other"
     if named := [kind for kind, symbol in _SYMBOLS.items() if re.search(symbol, words)]:
         return named[0] if len(named) == 1 else None
-    if re.search(r"(?<![^\W_])l[ _]?\(?x(?![^\W_])", text):  # Lx, with a capital, is years lived
+    if re.search(r"(?<![^\W_])l[ _]?(\( ?)?[xX](?![^\W_])", text):  # Lx is years lived
         return "survivors"
     named = [kind for kind, name in _KINDS.items() if re.search(name, words)]
     if named and not _SURVIVAL.search(words):
@@ -177,7 +197,7 @@ def scale_in(text: str) -> float | None:
     text = re.sub(r"(?<=\d)[\s,.'](?=000)", "", text.casefold().replace("_", " "))
     if match := re.search(r"(?:\b(?:per|pour|por|je|pro|x)|[×*/])\s*(100+)(k?)\b", text):
         return float(match[1]) * (1000 if match[2] else 1)
-    if re.search(r"‰|per (thousand|mille)", text):
+    if re.search(r"‰|per thousand|\b(per|pour|por|pro) ?mil(le)?\b", text):
         return 1000
     # "At 2.5 percent interest" and "95% limits" are amounts, not units.
     text = re.sub(r"(?<!\d)\d{1,3}[ -]?(%|per ?cent)", "", text)
