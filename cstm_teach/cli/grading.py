@@ -93,8 +93,24 @@ def assign(
         bool, typer.Option("--solutions", help="Write worked solutions instead.")
     ] = False,
     student: Annotated[list[str] | None, typer.Option(help="Only this student.")] = None,
+    ask: Annotated[
+        list[str] | None,
+        typer.Option(metavar="QUESTION", help="A question to answer in writing; may be repeated."),
+    ] = None,
+    points: Annotated[
+        list[float] | None, typer.Option(help="What an --ask question is worth; 1 by default.")
+    ] = None,
 ) -> None:
     """Write a personal modelling problem for each student."""
     from cstm_teach.grading.assignments import assign_class
 
-    assign_class(roster, key, out, topics=topic or [], solutions=solutions, only=student or [])
+    assign_class(
+        roster,
+        key,
+        out,
+        topics=topic or [],
+        solutions=solutions,
+        only=student or [],
+        ask=ask or [],
+        points=points or [],
+    )

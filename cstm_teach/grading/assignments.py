@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,7 +20,7 @@ from cstm_teach.problems.generators.versions import VERSION
 from cstm_teach.problems.identity_line import Ticket
 from cstm_teach.problems.keys import Key, new_key, read_key, save_key
 from cstm_teach.problems.marking.conclusions import mark
-from cstm_teach.problems.problem import Problem
+from cstm_teach.problems.problem import Problem, Written
 from cstm_teach.problems.questions import QuestionPlan
 from cstm_teach.problems.topics import Topics, choose_topics
 from cstm_teach.terminal import plural
@@ -31,6 +32,9 @@ __all__ = ["WrongKey", "assign_class", "assignment_plan", "file_stem", "issued_t
 
 MAX_STUDENTS = 10_000
 MAX_NAME = 300
+MAX_QUESTIONS = 4
+MAX_QUESTION = 500
+MAX_POINTS = 100
 
 
 class WrongKey(UserError):
@@ -45,8 +49,10 @@ def issued_to(notebook: "NotebookNode") -> str | None:
 
 def assignment_plan(notebook: "NotebookNode", key: Key) -> LessonPlan:
     """The plan that marks this notebook's own problem. The notebook's text is not trusted."""
-    _, problem = _verified(notebook, key)
-    return QuestionPlan(problem.form, partial(mark, problem), "Personal assignment")
+    ticket, problem = _verified(notebook, key)
+    cells = [cell["source"] for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    form = problem.form._replace(written=ticket.form.written)
+    return QuestionPlan(form, partial(mark, problem, cells=cells), "Personal assignment")
 
 
 def _tickets(notebook: "NotebookNode") -> tuple[list[Ticket], bool]:
@@ -99,10 +105,13 @@ def assign_class(
     topics: Sequence[str] = (),
     solutions: bool = False,
     only: Sequence[str] = (),
+    ask: Sequence[str] = (),
+    points: Sequence[float] = (),
 ) -> None:
-    """Write each student's problem, or its worked solution. No file is ever replaced.
+    """Write each student's problem, or its worked solution. No notebook is ever replaced.
 
     With `solutions`, `roster` may instead be one issued notebook, which knows its own topics.
+    `ask` adds questions for written answers. `points` has one figure for them all, or one for each.
     """
     roster, key, out = Path(roster), Path(key), Path(out)
     if out.exists() and not out.is_dir():
@@ -112,17 +121,42 @@ def assign_class(
         planned = {out / f"{file_stem(str(ticket.student))}.ipynb": (ticket, problem)}
         _refuse_to_mix(planned, solutions)
     else:
-        planned = _plan_class(roster, key, out, choose_topics(topics), solutions, only)
+        written = _written(ask, points)
+        planned = _plan_class(roster, key, out, choose_topics(topics), solutions, only, written)
     _write(planned, out, solutions)
+    if not solutions:
+        from cstm_teach.grading.reports.lms_zips import write_hand_out
+
+        files = {str(ticket.student): path for path, (ticket, _) in planned.items()}
+        write_hand_out(read_roster(roster), files, out)
     if key.resolve().is_relative_to(out.resolve()):
         print(f"The key is inside {out}. Move it before you share that folder.")
+
+
+def _written(ask: Sequence[str], points: Sequence[float]) -> list[Written]:
+    questions = [" ".join(text.split()) for text in ([ask] if isinstance(ask, str) else ask)]
+    if len(questions) > MAX_QUESTIONS or not all(0 < len(q) <= MAX_QUESTION for q in questions):
+        raise UserError(
+            f"Give --ask up to {MAX_QUESTIONS} questions, each of 1 to {MAX_QUESTION} characters."
+        )
+    if points and (not questions or len(points) not in (1, len(questions))):
+        raise UserError("Give --points once for all the --ask questions, or once for each.")
+    if not all(0 < each <= MAX_POINTS for each in points):
+        raise UserError(f"--points must be above 0, and at most {MAX_POINTS}.")
+    return [Written(q, float(worth)) for q, worth in zip(questions, cycle(points or [1]))]
 
 
 Planned = dict[Path, tuple[Ticket, Problem]]
 
 
 def _plan_class(
-    roster: Path, key_file: Path, out: Path, topics: Topics, solutions: bool, only: Sequence[str]
+    roster: Path,
+    key_file: Path,
+    out: Path,
+    topics: Topics,
+    solutions: bool,
+    only: Sequence[str],
+    written: list[Written],
 ) -> Planned:
     """Check everything first, so that a mistaken command leaves no new key behind."""
     students = read_roster(roster).students
@@ -137,7 +171,7 @@ def _plan_class(
     planned = {}
     for student in [_named(name, students, roster) for name in only] or students:
         problem = key.problem(student.id, topics)
-        planned[out / names[student.id]] = key.ticket(student.id, problem), problem
+        planned[out / names[student.id]] = key.ticket(student.id, problem, written=written), problem
     _refuse_to_mix(planned, solutions)
     if is_new:
         save_key(key, key_file)
@@ -172,6 +206,8 @@ def _refuse_to_mix(planned: Planned, solutions: bool) -> None:
         faults = {
             "was issued with another key": found[0].key != wanted.key,
             "is on other topics": found[0].form.topics != wanted.form.topics,
+            "asks other written questions": found[0].form.written != wanted.form.written
+            and not solutions,
             f"is {'an assignment' if solutions else 'a solution'}": is_solution(notebook)
             != solutions,
             f"belongs to {found[0].student!r}": path in planned

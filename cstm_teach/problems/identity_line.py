@@ -5,6 +5,8 @@
 It lives in the cells, so it survives stripped metadata. `details` is JSON in URL-safe base 64.
 An assignment's details hold nothing secret: its problem comes from the instructor's key, which
 also makes the signature. The checksum needs no key, and tells an intact line from an edited one.
+
+An assignment with written questions has them in its details, and its line starts `cstm2`.
 """
 
 import base64
@@ -15,10 +17,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from cstm_teach.errors import UserError
-from cstm_teach.problems.problem import Form
+from cstm_teach.problems.problem import Form, Written
 from cstm_teach.problems.topics import Topic
 
-PATTERN = re.compile(r"\bcstm\d{1,3}\.eyJ[\w.-]{0,8000}", re.ASCII)
+PATTERN = re.compile(r"\bcstm\d{1,3}\.eyJ[\w.-]{0,40000}", re.ASCII)
 _DAMAGED = (
     "The line that identifies this problem has been changed. Undo the change, or copy the first "
     "code cell from the notebook as you received it."
@@ -48,13 +50,14 @@ class Ticket:
             "student": self.student,
             "key": self.key,
             "seed": self.seed,
+            "written": self.form.written or None,  # only in `cstm2`
         }
         given = {name: value for name, value in fields.items() if value is not None}
         text = json.dumps(given, separators=(",", ":"))
         return base64.urlsafe_b64encode(text.encode()).decode().rstrip("=")
 
     def __str__(self) -> str:
-        body = f"cstm1.{self.details}.{self.signature}"
+        body = f"cstm{2 if self.form.written else 1}.{self.details}.{self.signature}"
         return f"{body}.{zlib.crc32(body.encode()):08x}"
 
 
@@ -81,5 +84,6 @@ def _ticket(fields: dict[str, Any], signature: str) -> Ticket:
         states=tuple(map(str, fields["states"])),
         cycles=int(fields["cycles"]),
         drug=str(fields["drug"]),
+        written=tuple(Written(str(q), float(points)) for q, points in fields.get("written", ())),
     )
     return Ticket(int(fields["generator"]), form, signature=signature, **optional)

@@ -7,13 +7,14 @@ import os
 import re
 import secrets
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cstm_teach.errors import UserError
 from cstm_teach.problems.generators.versions import VERSION, generate
 from cstm_teach.problems.identity_line import Ticket
-from cstm_teach.problems.problem import Problem
+from cstm_teach.problems.problem import Problem, Written
 from cstm_teach.problems.topics import Topics
 
 _LINE = re.compile(r"cstm-key-1-([0-9a-f]{64})-[0-9a-f]{8}")
@@ -32,8 +33,15 @@ class Key:
     def problem(self, student: str, topics: Topics, version: int = VERSION) -> Problem:
         return generate(self._digest("problem", student, sorted(map(int, topics))), topics, version)
 
-    def ticket(self, student: str, problem: Problem, version: int = VERSION) -> Ticket:
-        ticket = Ticket(version, problem.form, student=student, key=self.fingerprint)
+    def ticket(
+        self,
+        student: str,
+        problem: Problem,
+        version: int = VERSION,
+        written: Sequence[Written] = (),
+    ) -> Ticket:
+        form = problem.form._replace(written=tuple(written))
+        ticket = Ticket(version, form, student=student, key=self.fingerprint)
         return replace(ticket, signature=self._signature(ticket))
 
     def signed(self, ticket: Ticket) -> bool:

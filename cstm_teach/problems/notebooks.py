@@ -14,7 +14,7 @@ from cstm_teach.files import notebooks
 from cstm_teach.problems import solver, statement
 from cstm_teach.problems.identity_line import Ticket
 from cstm_teach.problems.notebook_steps import steps
-from cstm_teach.problems.problem import Problem
+from cstm_teach.problems.problem import Form, Problem
 from cstm_teach.problems.topics import numbers
 from cstm_teach.problems.worked_solution import workings
 
@@ -34,7 +34,7 @@ with numpy, or with `Model`. Lists, arrays and DataFrames are all fine. Do not r
 way. If you type an answer in, keep four decimals in probabilities, three in QALYs, and whole \
 euros.
 
-Each answer is worth one point. A step that is right given your own earlier slip still earns its \
+{each} is worth one point. A step that is right given your own earlier slip still earns its \
 point. Advice with no working behind it earns none.
 
 """
@@ -54,7 +54,8 @@ _HAND_IN = (
 _AFTER_PRACTICE = (
     "## The worked solution\n\nTo see it, run `problem.solution()` in a new cell. For one step "
     'only, give the name of an answer: `problem.solution("P_usual")`. For another problem, run '
-    "`!cstm practice`."
+    "`from cstm_teach import practice` and then `practice()`, with a lesson's number in the "
+    "brackets to choose the topic."
 )
 
 
@@ -67,9 +68,10 @@ def problem_notebook(p: Problem, ticket: Ticket, *, solved: bool = False) -> Not
         _text(f"### The new treatment\n\n{statement.treatment(p)}"),
         _text(f"### Costs and quality of life\n\n{statement.rewards(p)}"),
         _text(f"## The rules of the analysis\n\n{statement.rules(p)}"),
-        _text(_HOW + (_PRACTICE if is_practice else _ASSIGNMENT)),
+        _text(_how(ticket.form) + (_PRACTICE if is_practice else _ASSIGNMENT)),
         _code(_OPENING.format(ticket=ticket)),
         *_step_cells(p, solved),
+        *_written_cells(ticket.form, first=len(steps(p)) + 1),
         _code("problem.score()"),
         # A second copy of the ticket, in case the opening cell is lost.
         _text(_AFTER_PRACTICE if is_practice else f"{_HAND_IN}\n\n<!-- {ticket} -->"),
@@ -77,6 +79,11 @@ def problem_notebook(p: Problem, ticket: Ticket, *, solved: bool = False) -> Not
     notebook = from_dict({"nbformat": 4, "metadata": {}, "cells": cells})
     notebooks.tidy(notebook)
     return notebook
+
+
+def _how(form: Form) -> str:
+    worth = "Each calculated answer" if form.written else "Each answer"
+    return _HOW.format(each=worth)
 
 
 def _text(source: str) -> NotebookNode:
@@ -92,9 +99,29 @@ def _byline(ticket: Ticket, solved: bool) -> str:
     skills = f"It draws on lesson{'s' * (len(ticket.form.topics) > 1)} {lessons}."
     if ticket.student is None:
         return f"Practice problem {ticket.seed}. {skills}"
-    # Entities keep a name from being read as Markdown or HTML, and <code> from being mathematics.
-    name = "".join(c if c.isalnum() or c == " " else f"&#{ord(c)};" for c in ticket.student)
+    # <code> keeps a name from being read as mathematics.
+    name = _as_text(ticket.student)
     return f"{_SOLVED if solved else 'Assignment'} for <code>{name}</code>. {skills}"
+
+
+def _as_text(text: str, plain: str = " ") -> str:
+    """Entities keep text from being read as Markdown or HTML."""
+    return "".join(c if c.isalnum() or c in plain else f"&#{ord(c)};" for c in text)
+
+
+def _written_cells(form: Form, first: int) -> list[NotebookNode]:
+    cells = []
+    for number, (name, asked) in enumerate(form.written_by_name.items(), start=first):
+        # In a span of its own, a dollar sign cannot pair with another to make a formula.
+        question = _as_text(asked.question, " ,?'").replace("&#36;", "<span>&#36;</span>")
+        worth = f"{asked.points:g} point{'s' * (asked.points != 1)}"
+        how = f"Write between the triple quotes. Your instructor marks this, out of {worth}."
+        cells += [
+            _text(f"### {number}. In your own words\n\n{question}\n\n{how}"),
+            _code(f'{name} = """\n...\n"""'),
+            _code(f'problem.check("{name}", {name})'),
+        ]
+    return cells
 
 
 def _step_cells(p: Problem, solved: bool) -> list[NotebookNode]:

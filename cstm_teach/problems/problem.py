@@ -80,6 +80,13 @@ class Story:
     cost_items: tuple[str, ...]
 
 
+class Written(NamedTuple):
+    """An instructor's question, answered in a few sentences and marked by a person."""
+
+    question: str
+    points: float
+
+
 class Form(NamedTuple):
     """Enough to check the shape of the answers, and nothing that gives them away."""
 
@@ -87,6 +94,11 @@ class Form(NamedTuple):
     states: tuple[str, ...]
     cycles: int
     drug: str
+    written: tuple[Written, ...] = ()
+
+    @property
+    def written_by_name(self) -> dict[str, Written]:
+        return {f"written_{number}": each for number, each in enumerate(self.written, start=1)}
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """What a problem asks. Each question is known by the name of its answer, which never changes."""
 
+import json
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -48,17 +50,24 @@ class QuestionPlan(LessonPlan):
         self, form: Form, assess: Callable[[dict[str, Any]], Mapping[str, Verdict]], title: str
     ) -> None:
         suffix = [] if form.topics == DEFAULT_TOPICS else numbers(form.topics)
+        if form.written:  # other questions make it another piece of work
+            suffix += ["written", f"{zlib.crc32(json.dumps(form.written).encode()):08x}"[:4]]
         super().__init__("_".join(["assignment", *suffix]), title=title, minutes=90)
         self._assess = assess
         self.questions = [
             self.add(Question(name, reader, form, hints))
             for name, reader, hints in _questions(form.topics)
         ]
+        self._written = [
+            self.written(name, question, points=points)
+            for name, (question, points) in form.written_by_name.items()
+        ]
 
     def judge(self, observations: Mapping[str, Observation]) -> list[Verdict]:
         read = {q.name: q.read(observations.get(q.name)) for q in self.questions}
         given = {name: value for name, value in read.items() if not isinstance(value, Verdict)}
-        return list({**read, **self._assess(given)}.values())
+        written = [each.judge(observations.get(each.name), GRADER_SEED) for each in self._written]
+        return [*{**read, **self._assess(given)}.values(), *written]
 
 
 def _questions(topics: Topics) -> list[tuple[str, Reader, list[str]]]:

@@ -43,11 +43,15 @@ class _Sitting(Lesson):
             return Checked(False)
         self._verdicts = {v.exercise: v for v in verdicts if v.exercise in self._observations}
         self._show(self._verdicts[name])
-        return Checked(self._verdicts[name].passed)
+        return Checked(self._passed(name))
+
+    def _passed(self, name: str) -> bool:
+        return name in self._verdicts and self._verdicts[name].status in ("right", "written")
 
     def _show(self, verdict: Verdict) -> None:
+        has_hints = self._plan.exercises[verdict.exercise].kind != "written"
         offer = [f'For a hint, run `problem.hint("{verdict.exercise}")`.']
-        lines = [*verdict.details, *(offer if verdict.status == "wrong" else [])]
+        lines = [*verdict.details, *(offer if verdict.status == "wrong" and has_hints else [])]
         show(verdict.title, lines, verdict.status)
 
 
@@ -99,7 +103,9 @@ class Practice(_Sitting):
     """Marks answers as the grader would, and shows the solution when asked."""
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(QuestionPlan(problem.form, partial(mark, problem), "Practice"))
+        super().__init__(
+            QuestionPlan(problem.form, lambda given: mark(problem, given, _cells_run()), "Practice")
+        )
         self._problem = problem
 
     def solution(self, name: str | None = None) -> None:
@@ -112,6 +118,12 @@ class Practice(_Sitting):
                 text, code = worked[step.names[0]]
                 parts.append(f"#### {step.title}\n\n{text}\n\n```python\n{code}\n```")
         _show_markdown("\n\n".join(parts))
+
+
+def _cells_run() -> list[str]:
+    ipython = sys.modules.get("IPython")
+    shell = ipython and ipython.get_ipython()
+    return list(shell.history_manager.input_hist_raw) if shell and shell.history_manager else []
 
 
 def _show_markdown(text: str) -> None:

@@ -1,5 +1,6 @@
 """Mark what is concluded from the totals: the ICER, the decision and any further analysis."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from cstm_teach.checks.verdicts import Verdict
 from cstm_teach.problems import solver
 from cstm_teach.problems.marking.consistency import TOTALS
 from cstm_teach.problems.marking.explanations import MONEY, RATIOS, close, close_or_rounded
+from cstm_teach.problems.marking.mistyped import name_mistyped_figures
 from cstm_teach.problems.marking.model_results import Script, mark_model
 from cstm_teach.problems.problem import ARMS, OUTCOMES, Problem
 
@@ -34,8 +36,8 @@ class Totals(NamedTuple):
         return np.subtract(self.qaly_new, self.qaly_usual)
 
 
-def mark(problem: Problem, given: dict[str, Any]) -> dict[str, Verdict]:
-    """A verdict on each of the answers given."""
+def mark(problem: Problem, given: dict[str, Any], cells: Sequence[str] = ()) -> dict[str, Verdict]:
+    """A verdict on each of the answers given. The student's `cells` bear only on the feedback."""
     script = Script(problem, given)
     with np.errstate(all="ignore"):  # a student's numbers may overflow, and then match nothing
         mark_model(script)
@@ -49,6 +51,7 @@ def mark(problem: Problem, given: dict[str, Any]) -> dict[str, Verdict]:
         own_benefits = "net_benefits" in given and _mark_benefits(script, own)
         if "evpi" in given:
             _mark_evpi(script, own_benefits)
+        name_mistyped_figures(script, cells)
     return script.verdicts
 
 
@@ -110,8 +113,21 @@ def _mark_icer(script: Script, right: Totals, own: Totals | None) -> float | Non
     got = script.given["icer"]
     if not explained and any(np.isclose(got, t.qaly / t.cost, rtol=0.01, atol=0) for t in both):
         script.wrong("icer", "this is QALYs per euro.\nCost goes on top.", "ratio upside down")
+    elif not explained and own is None and _follows_from_totals(script):
+        message = (
+            "this follows from your totals, but they are too far from this problem's to carry a "
+            "mark.\nMend those first."
+        )
+        script.wrong("icer", message)
     is_near = own is not None and 0.5 < got * own.qaly / own.cost < 2
     return got if script.verdicts["icer"].passed or (own and explained) or is_near else None
+
+
+def _follows_from_totals(script: Script) -> bool:
+    if not all(name in script.given for name in TOTALS):
+        return False
+    totals = Totals(*(script.given[name] for name in TOTALS))
+    return close_or_rounded(script.given["icer"], totals.cost / totals.qaly, RATIOS)
 
 
 def _mark_decision(script: Script, right: Totals, own: Totals | None, icer: float | None) -> None:

@@ -35,6 +35,7 @@ class Script:
         self.problem, self.given = problem, given
         self.verdicts: dict[str, Verdict] = {}
         self.own: dict[str, list[Basis]] = {}  # for each answer that later steps may build on
+        self.unexplained_answers: set[str] = set()
         self._charged: dict[str, str] = {}  # mistake: the answer that lost a mark for it
 
     def bases(self, *earlier: str) -> list[Basis]:
@@ -65,6 +66,7 @@ class Script:
     def unexplained(self, name: str, right: Any, tolerance: Tolerance) -> None:
         """Say what can be said of a wrong answer that matches no known mistake."""
         got = self.given[name]
+        self.unexplained_answers.add(name)
         if slip := diagnose_slip([(right, got)], Tolerance()):
             self.wrong(name, slip.message, slip.name)
         else:
