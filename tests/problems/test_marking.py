@@ -11,10 +11,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cstm_teach import REST, Model
+from cstm_teach.problems.marking import conclusions
 from tests.problems.answering import hand_in, issue, lost, read
 from tests.problems.plain_solver import Reading, text_of
 
 STUDENTS = [f"Student {n:02d}" for n in range(1, 5)]
+
+
+@pytest.fixture
+def marks_only(monkeypatch):
+    """Searching hopeless answers for a mistyped figure is slow, and changes no mark."""
+    monkeypatch.setattr(conclusions, "name_mistyped_figures", lambda script, cells: None)
 
 
 def changing(**figures):
@@ -334,7 +341,7 @@ def test_later_analyses_have_their_own_diagnoses():
 
 
 @pytest.mark.parametrize("topics", ["1", "2,7,8"])
-def test_a_neighbours_answers_earn_nothing(topics):
+def test_a_neighbours_answers_earn_nothing(topics, marks_only):
     notebooks = [issue(f"Student {n}", topics) for n in range(6)]
     solved = [(notebook, read(notebook).answers()) for notebook in notebooks]
     for (notebook, _), (_, copied) in permutations(solved, 2):
@@ -353,7 +360,7 @@ def test_a_neighbour_with_a_model_of_the_same_shape_is_no_help_either():
 
 @pytest.mark.parametrize("student", STUDENTS)
 @pytest.mark.parametrize("kind", ["nobody moves", "all die", "uniform"])
-def test_degenerate_work_earns_nothing_however_consistent(student, kind):
+def test_degenerate_work_earns_nothing_however_consistent(student, kind, marks_only):
     notebook = issue(student)
     page = read(notebook)
     nowhere = dict.fromkeys(page.states, 0)

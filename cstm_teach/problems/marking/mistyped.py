@@ -24,6 +24,7 @@ from cstm_teach.problems.marking.typing_slips import Code, slips_of, tidy
 _MOST_DIGITS = 5
 _MOST_CYCLES = 1000
 _MOST_SUSPECTS = 12
+_MOST_FRUITLESS = 2  # after that, the trouble is not one figure, and searching only takes time
 _ROUNDED = {"P": SHARES, "trace": SHARES, "cost": MONEY, "qaly": QALYS, "net": MONEY}
 _QUESTIONS = {
     typing_slips.SWAPPED: "Are two digits swapped?",
@@ -87,6 +88,7 @@ class _Search:
         self._figures = figures(script.problem)
         self._stated = {tidy(figure.value) for figure in self._figures}
         self._earlier: list[Slip] = []
+        self._fruitless = 0
 
     def explain(self, name: str) -> list[Finding]:
         """The likeliest findings: more than one only if nothing tells them apart."""
@@ -106,6 +108,7 @@ class _Search:
                 if best := self._best(name, basis, tolerance):
                     self._earlier += best[0].slips if len(best) == 1 else ()
                     return best
+        self._fruitless += not is_rounded
         return self._with_another_slip(name) if may_be_exact else []
 
     def _in_threshold(self) -> list[Finding]:
@@ -154,7 +157,7 @@ class _Search:
             if self._fits(name, _with(basis, slip), tolerance):
                 return [Finding((slip,))]
         ranked: dict[tuple[bool, ...], list[Finding]] = {}
-        for figure in self._possible(name, basis):
+        for figure in self._possible(name, basis) if self._fruitless < _MOST_FRUITLESS else ():
             for typed in self._candidates(name, basis, figure):
                 slip = Slip(figure, typed)
                 fits = self._fits(name, _with(basis, slip), tolerance)
