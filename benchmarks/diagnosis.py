@@ -57,8 +57,11 @@ def main() -> None:
     ]
     if options.only:
         attempts = [each for each in attempts if re.search(options.only, each["id"])]
-    tried = list(try_all(attempts))
-    options.out.write_text("\n".join(map(_page, tried)), encoding="utf-8")
+    tried = []
+    with options.out.open("w", encoding="utf-8") as pages:
+        for attempt in try_all(attempts):
+            print(_page(attempt), file=pages, flush=True)
+            tried.append(attempt)
     options.out.with_suffix(".results.json").write_text(json.dumps(tried), encoding="utf-8")
     for outcome, count in sorted(Counter(attempt["outcome"] for attempt in tried).items()):
         print(f"{count:4d}  {outcome}")

@@ -69,6 +69,15 @@ class _Exponent(_Operand):
         return base**self.value
 
 
+def _is_bottomless(value: Any) -> bool:
+    """Such as a list that holds itself, which numpy would explore for ever."""
+    for _ in range(12):
+        if type(value) not in (list, tuple) or not value:
+            return False
+        value = value[-1]
+    return True
+
+
 def _refuse_if(too_large: bool) -> None:
     if too_large:
         raise MemoryError
@@ -90,20 +99,23 @@ class Turns:
         self.taken += count
         if self.taken > self.limit:
             raise Endless
-        if self.taken % 5 == 0:  # something that doubles on each turn must be caught early
-            for value in sys._getframe(depth).f_locals.values():
-                if type(value) in _SEQUENCES:
-                    _refuse_if(len(value) > MAX_ITEMS // 10)
-                elif type(value) is int:
-                    _refuse_if(value.bit_length() > MAX_BITS)
-                elif type(value) is np.ndarray:
-                    _refuse_if(value.size > MAX_ITEMS)
+        for value in sys._getframe(depth).f_locals.values():  # some things double on each turn
+            kind = type(value)
+            if kind is int:
+                if value.bit_length() > MAX_BITS:
+                    raise MemoryError
+            elif kind is np.ndarray:
+                if value.size > MAX_ITEMS:
+                    raise MemoryError
+            elif kind in _SEQUENCES and (len(value) > MAX_ITEMS // 10 or _is_bottomless(value)):
+                raise MemoryError
         return True
 
     def _each(self, items: Iterable[Any]) -> Iterator[Any]:
         for item in items:
             self._turn(1, 2)
             yield item
+        self._turn(0, 2)
 
     def _range(self, *ends: int) -> range:
         numbers = range(*ends)
@@ -126,6 +138,27 @@ def _bounded(make: Callable[..., Any], size: Callable[..., float]) -> Callable[.
     return checked
 
 
+def _careful_random() -> ModuleType:
+    def bounded(name: str, place: int) -> Callable[..., Any]:
+        def draw(self: Any, *given: Any, **named: Any) -> Any:
+            size = named.get("size", given[place] if len(given) > place else None)
+            _refuse_if(np.prod(size or 1, dtype=float) > MAX_ITEMS)
+            return getattr(np.random.Generator, name)(self, *given, **named)
+
+        return draw
+
+    places = {"random": 0, "standard_normal": 0, "dirichlet": 1, "exponential": 1, "choice": 1}
+    places |= dict.fromkeys(("gamma", "beta", "normal", "lognormal", "uniform", "integers"), 2)
+    methods = {name: bounded(name, place) for name, place in places.items()}
+    generator = type("Generator", (np.random.Generator,), methods)
+    careful = ModuleType("numpy.random")
+    vars(careful).update(
+        vars(np.random),
+        default_rng=lambda seed=None: generator(np.random.default_rng(seed).bit_generator),
+    )
+    return careful
+
+
 @cache
 def careful_numpy() -> ModuleType:
     careful = ModuleType("numpy")
@@ -138,6 +171,11 @@ def careful_numpy() -> ModuleType:
         eye=_bounded(np.eye, lambda n, *_: n * n),
         diag=_bounded(np.diag, lambda v, *_: len(v) ** 2),
         outer=_bounded(np.outer, lambda a, b: np.size(a) * np.size(b)),
+        identity=_bounded(np.identity, lambda n, *_: n * n),
+        tile=_bounded(np.tile, lambda a, times: np.size(a) * np.prod(times)),
+        repeat=_bounded(np.repeat, lambda a, times, *_: np.size(a) * np.max(times)),
+        polyfit=_bounded(np.polyfit, lambda x, _y, degree: degree * degree * 500),
+        random=_careful_random(),
         linspace=_bounded(np.linspace, lambda _a, _b, n=50: n),
     )
     return careful

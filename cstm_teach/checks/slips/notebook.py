@@ -124,7 +124,7 @@ def explain_here(
     began = time.process_time()
 
     def ask(request: dict[str, Any]) -> dict[str, Any]:
-        if request["do"] == "try" and time.process_time() - began > SECONDS:
+        if len(request.get("candidates", ())) > 1 and time.process_time() - began > SECONDS:
             raise OutOfTime
         return bench.ask(request)
 

@@ -10,7 +10,16 @@ Sign = tuple[str, int, str]  # a kind of slip, its line, and the code to quote
 
 
 def signs_in(source: Source) -> list[Sign]:
-    readers = (_continuations, _outside, _dropped, _unused, changes_in_place, _no_return, _defaults)
+    readers = (
+        _continuations,
+        _outside,
+        _dropped,
+        _unused,
+        changes_in_place,
+        _no_return,
+        _defaults,
+        _listed_out,
+    )
     return [sign for reader in readers for sign in reader(source)]
 
 
@@ -71,6 +80,12 @@ def _defaults(source: Source) -> Iterator[Sign]:
         ):
             if name in changed and isinstance(default, ast.List | ast.Dict):
                 yield "shared default", function.lineno, name
+
+
+def _listed_out(source: Source) -> Iterator[Sign]:
+    for node in source.all(ast.List):
+        if len(node.elts) > 1 and source.function(node) is not source.tree:
+            yield "fixed size", node.lineno, source.of(node)
 
 
 def recursive_functions(source: Source) -> list[str]:

@@ -148,9 +148,9 @@ def _with_its_line(verdict: Verdict, case: Case, exercise: Exercise) -> Verdict:
     forgotten = slip == "wrong variable" and case.signs("never used")
     if slip in _NO_MISCONCEPTION or forgotten:
         return _told(verdict, case, exercise, finding)
+    if finding.rival_line:  # either line could be changed, so neither is to blame
+        return _where_it_raised(verdict, case)
     look = f"Look at line {finding.line}:  `{_quoted(case, finding.line)}`"
-    if finding.rival_line:
-        look += f", and at line {finding.rival_line}:  `{_quoted(case, finding.rival_line)}`"
     evidence = exercise.evidence(case.observation, case.search.target.seed)
     advice = [line for line in verdict.details if line not in evidence]
     details = (*advice, look, *(line for line in verdict.details if line in evidence))

@@ -15,7 +15,7 @@ from cstm_teach.checks.slips.target import Reading, Target
 Ask = Callable[[dict[str, Any]], dict[str, Any]]
 Edits = tuple[int, ...]
 
-WORK = 2_200_000  # in rough microseconds
+WORK = 1_900_000  # in rough microseconds
 _BATCH_WORK = 40_000
 _AS_LIKELY = 0.45  # a difference of cost that is too small to choose by
 _EVERYDAY = 2.5  # the cost of an edit that needs no further grounds to be believed
@@ -56,7 +56,7 @@ class Search:
         return (self.work + self.target.work) / WORK
 
     def outcomes(self, candidates: Sequence[Edits], number: int) -> list[dict[str, Any]]:
-        if time.monotonic() > self._deadline:
+        if time.monotonic() > self._deadline + (len(candidates) == 1):  # time to confirm a find
             raise OutOfTime
         watch = bool(getattr(self.target.exercise, "keeps_arguments", False))
         edits = [list(each) for each in candidates]
@@ -99,7 +99,7 @@ class Search:
         edits = [(float(cost), int(line)) for cost, line in self._listing["edits"]]
         self.work += 20 * len(edits)
         raised_on = self.readings[()].error_line
-        return [(cost - 0.5 * (line == raised_on), line) for cost, line in edits]
+        return [(cost - 0.3 * (line == raised_on), line) for cost, line in edits]
 
     def cost(self, edits: Edits) -> float:
         return sum(self._listed[edit][0] for edit in edits)
@@ -167,14 +167,14 @@ class Search:
                     return False
         return True
 
-    def one_edit(self, until: float) -> Mend | None:
+    def one_edit(self, until: float, as_likely: float = _AS_LIKELY) -> Mend | None:
         found = next(self.mends(self.singles, until), None)
         if found is None:
             return None
-        line, limit = self.line(found[0]), self.cost(found) + _AS_LIKELY
+        line, limit = self.line(found[0]), self.cost(found) + as_likely
         rivals = [e for e in self.singles if self.cost(e) <= limit and self.line(e[0]) != line]
         for edits in rivals:  # they were tried in the same batch, and not yet confirmed
-            if edits > found and edits in self.readings and self.readings[edits].right:
+            if edits in self.readings and self.readings[edits].right:
                 del self.readings[edits]
         try:
             rival = next(self.mends(rivals, self.spent + 0.04), None)

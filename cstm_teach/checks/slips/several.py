@@ -27,9 +27,8 @@ class Several:
         """
         search, made = self.search, Edits()
         hopeful = [edits for edits, reading in self._tried_singly() if reading.right]
-        if not hopeful and not search.target.is_coarse:
-            return (), False
-        search.target.add_fresh_inputs()
+        if search.target.is_coarse:
+            search.target.add_fresh_inputs()
         everything, had = set(range(len(search.target.inputs))), self._right_on(())
         probes = {search.probe}
         while len(made) < 3 and search.spent < until:
@@ -40,7 +39,10 @@ class Several:
                 probes.clear()
             if had == everything:
                 return made, True
-            if not (untried := everything - had - probes) or len(probes) > 2:
+            if (
+                not (untried := everything - had - probes)
+                or len(probes) > 1 + search.target.is_coarse
+            ):
                 break
             probes.add(probe := min(untried))
             likely = [(*made, *edits) for edits in search.singles if search.cost(edits) <= 4.3]
@@ -54,15 +56,18 @@ class Several:
 
     def two_edits(self, until: float) -> Mend | None:
         steps = self.steps_forward()[:4]
+        cheap = sorted(
+            combinations([e[0] for e in self.search.singles[:70]], 2), key=self.search.cost
+        )
         plans: list[tuple[float, Iterable[Edits]]] = [(0.2, self._predicted_pairs())]
         for step, share in zip(steps, (0.45, 0.35, 0.35, 0.35), strict=False):
             plans.append((share, self._on_top_of(step)))
-        cheap = combinations([edits[0] for edits in self.search.singles[:70]], 2)
-        plans.append((1, sorted(cheap, key=self.search.cost)))
+        plans.append((1, cheap))
         for share, candidates in plans:
             limit = self.search.spent + share * (until - self.search.spent)
             if found := next(self.search.mends(candidates, limit), None):
-                return Mend(found)
+                likelier = [e for e in cheap if self.search.cost(e) < self.search.cost(found) - 1]
+                return Mend(next(self.search.mends(likelier, self.search.spent + 0.08), found))
         return None
 
     def _on_top_of(self, step: Edits) -> Iterator[Edits]:

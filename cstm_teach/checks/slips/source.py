@@ -72,6 +72,7 @@ class Source:
         self._values = [node for node in self.all(ast.expr) if self._is_value(node)]
         self.unused = self._unused()
         self.kinds = Kinds()
+        self.example: dict[str, Any] = {}  # the arguments of the first input, by name
         self.has_lists = bool(self.all(ast.List | ast.Tuple))
 
     def _walk(self, node: ast.AST) -> Iterator[Any]:

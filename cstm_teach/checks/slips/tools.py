@@ -15,6 +15,7 @@ from cstm_teach.checks.exercises import ValueExercise
 from cstm_teach.checks.observations import Observation
 from cstm_teach.checks.slips.search import Edits, Mend, Search
 from cstm_teach.checks.slips.several import Several
+from cstm_teach.checks.slips.target import numbers_in
 
 _LIKELY = 2.7  # the dearest edit to believe when a mend could easily be chance
 
@@ -115,7 +116,7 @@ def _mended(case: Case, mend: Mend | None) -> Finding | None:
 
 def quick_edit(case: Case) -> Finding | None:
     """For when a listed mistake has been recognised, and only its line is wanted."""
-    return _mended(case, case.search.one_edit(until=0.15)) if case.can_search else None
+    return _mended(case, case.search.one_edit(0.15, as_likely=1)) if case.can_search else None
 
 
 def likely_edit(case: Case) -> Finding | None:
@@ -161,6 +162,15 @@ def edit_that_mends_a_part(case: Case) -> Finding | None:
     return _one_of_several(case, case.several.mends_a_part()) if case.can_search and exact else None
 
 
+def _has_one_size(case: Case) -> bool:
+    """Whether it gives as many values whatever the input, though their number should vary."""
+    calls, target = case.observation.get("calls", []), case.search.target
+    sizes = {numbers_in(call["value"])[1].size for call in calls if "value" in call}
+    return len(sizes) == 1 < len({target.numbers(i).size for i in range(target.checked)}) and (
+        len(case.failing) < len(calls)
+    )
+
+
 def plain_to_see(case: Case) -> Finding | None:
     """What the code shows, where the way that it behaves bears that out."""
     exercise, calls = case.search.target.exercise, case.observation.get("calls", [])
@@ -171,6 +181,8 @@ def plain_to_see(case: Case) -> Finding | None:
         kinds.append("in place")
     if not isinstance(exercise, ValueExercise) and exercise.unread(case.observation):
         kinds.append("notebook variable")
+    if _has_one_size(case):
+        kinds.append("fixed size")
     if not any("error" in call for call in calls):
         kinds.append("never used")
     return next(iter(case.signs(*kinds)), None)

@@ -145,6 +145,9 @@ one kind of empty | wrong condition | recognises only one kind of empty sequence
 hides a function | wrong variable | calls a function whose name you have given to a variable | Python can no longer find its own $. What else could you call your variable?
 no recursion | missing step | uses the smaller case itself, and not the answer to it | What should be done with $ first?
 missing letter | wrong label | leaves something out of a piece of text | Does $ hold every character that counts?
+fixed size | typed-in number | writes out a fixed number of values | $ has the same length whatever the input. What if there are more, or fewer?
+rows only | rows and columns | cuts the rows, and keeps every column | What shape is $, and what shape do you need?
+only the last | = for += | overwrites $ on every turn | Only the last turn's value is left. How do you keep them all?
 never changes | endless loop | starts a loop that never ends | What changes $ from one turn to the next?
 """
 

@@ -87,6 +87,7 @@ class Workbench:
         ]
         function = next((f for f in source.all(ast.FunctionDef) if f.name == self._name), None)
         extra = {"_note": lambda i, value: kinds.note(nodes[i], value)}
+        source.example = dict(zip(parameters(function), self._inputs.get(0) or (), strict=False))
         for given in list(self._inputs.values())[-4:]:
             kinds.looks.clear()
             for name, value in zip(parameters(function), given or (), strict=False):
@@ -167,7 +168,7 @@ class Workbench:
         if finished and (number, True) not in self._work:
             self._work[number, True] = _work_of(lambda: self._outcome(code, number, limit, watch))
         running = self._work.get((number, True), 100) // (1 if finished else 2)
-        return outcome, 40 + len(text or "") // 2 + running + 3 * min(turns, limit)
+        return outcome, 40 + len(text or "") // 2 + running + 5 * min(turns, limit)
 
     def _result(self, code: CodeType, arguments: Any, limit: int, extra: Message) -> Any:
         variables = self._scratch.run(code, limit, extra)

@@ -34,6 +34,8 @@ def outcome_of(cell):
         "n = 10 ** 6\nx = [0] * n * n",
         "x = 3\nfor _ in range(99):\n    x = x * x",
         "x = [1]\nfor _ in range(99):\n    x += x",
+        "x = []\nfor _ in range(2):\n    x.append(x)\nx = np.array(x)",
+        "x = np.random.default_rng(1).gamma(2, 3, 10 ** 10)",
         "x = np.zeros((10 ** 5, 10 ** 5))",
         "x = sum(range(10 ** 12))",
     ],

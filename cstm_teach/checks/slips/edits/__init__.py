@@ -43,9 +43,15 @@ def edits_of(source: Source) -> list[Edit]:
     found = [edit for each in generators for edit in islice(each(source), 3 * MAX_EDITS)]
     distinct: dict[object, Edit] = {}
     for edit in sorted(found, key=lambda edit: edit.cost):
-        distinct.setdefault(edit.splices, edit)
+        if not _puts_a_list_in_itself(source, edit):
+            distinct.setdefault(edit.splices, edit)
     edits = list(distinct.values())[:MAX_EDITS]
     return sorted([*edits, *_repeated(source, edits)], key=lambda edit: edit.cost)[:MAX_EDITS]
+
+
+def _puts_a_list_in_itself(source: Source, edit: Edit) -> bool:
+    start, _, _, name = edit.splices[0]
+    return source.text.endswith(f"{name}.append(", 0, start) and name.isidentifier()
 
 
 def _repeated(source: Source, edits: list[Edit]) -> Iterator[Edit]:

@@ -58,6 +58,8 @@ def operators(source: Source) -> Iterator[Edit]:
         start, end, old = _symbol(source, left, right)
         line, about = source.line_at(start), source.of(node)
         for new, cost in _CONFUSED.get(old, {}).items():
+            if new in ("//", "%") and not source.is_count(left):
+                continue
             if new == "**" and not is_formula:
                 continue  # `limits` cannot guard it
             if new == "@" and not all(source.kinds.may_be(n, SEQUENCE) for n in (left, right)):

@@ -34,7 +34,7 @@ def off_by_one(source: Source) -> Iterator[Edit]:
             about = source.holder(node, ast.Subscript)
         elif isinstance(node, ast.Constant):
             continue  # see `literals`
-        elif isinstance(getattr(parent, "op", None), ast.Pow):
+        elif isinstance(getattr(parent, "op", None), ast.Pow) or called(node) == "len":
             cost = 1.7
         for form, extra in (("$ + 1", 0), ("$ - 1", 0), ("$ + 2", 1.6), ("$ - 2", 1.6)):
             yield source.wrap(node, form, cost + extra, kind)._replace(about=source.of(about))
@@ -130,6 +130,8 @@ def subscripts(source: Source) -> Iterator[Edit]:
             for i, form in enumerate(forms):
                 kind = "whole for part" if i else "rows and columns"
                 yield source.replace(node.slice, form, 3.0 if i else 1.9, kind, node)
+            if isinstance(node.slice, ast.Slice):
+                yield source.replace(node.slice, f"{index}, {index}", 1.8, "rows only", node)
         for part in parts:
             if not isinstance(part, ast.Slice) and source.kinds.may_be(part, "int"):
                 text = source.unit(part)
@@ -153,6 +155,8 @@ def parts_of_wholes(source: Source) -> Iterator[Edit]:
     kinds = source.kinds
     for node in source.values():
         if isinstance(node, ast.Constant) or not kinds.of(node):
+            continue
+        if called(source.parent[node]) == "len" and not kinds.was(node, ("grid", "nested")):
             continue
         forms: list[tuple[str, float, str]] = []
         is_indexed = getattr(source.parent[node], "value", None) is node and isinstance(

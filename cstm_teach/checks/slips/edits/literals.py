@@ -61,6 +61,18 @@ def numbers(source: Source) -> Iterator[Edit]:
             yield source.replace(node, str(int(old)), 2.5, "type")
 
 
+def numbers_of_the_example(source: Source) -> Iterator[Edit]:
+    """A typed-in number that an argument has in the lesson's own example, and only there."""
+    given = dict(source.example)
+    for name, value in source.example.items():
+        if isinstance(value, dict):
+            given |= {f"{name}[{key!r}]": entry for key, entry in value.items()}
+    for node in _constants(source, int, float):
+        for text, value in given.items():
+            if isinstance(value, int | float) and value == node.value not in (0, 1):
+                yield source.replace(node, text, 1.2, "typed-in number")
+
+
 def texts(source: Source) -> Iterator[Edit]:
     typed = _constants(source, str)
     nearby = list(dict.fromkeys([node.value for node in typed] + source.labels))
@@ -184,4 +196,12 @@ def whole_numbers(source: Source) -> Iterator[Edit]:
                     yield Edit(2.4, "comma in a number", item.lineno, put(*gap, "."), "")
 
 
-GENERATORS = [numbers, texts, starting_values, returned_values, items, whole_numbers]
+GENERATORS = [
+    numbers,
+    numbers_of_the_example,
+    texts,
+    starting_values,
+    returned_values,
+    items,
+    whole_numbers,
+]

@@ -53,6 +53,22 @@ def assignments(source: Source) -> Iterator[Edit]:
             yield source.replace(node, turned, 3.0, "order")
 
 
+def results_of_a_loop(source: Source) -> Iterator[Edit]:
+    for node in source.all(ast.Assign):
+        loop, name = source.holder(node, ast.For | ast.While), getattr(node.targets[0], "id", None)
+        if not loop or not name:
+            continue
+        if source.bound(source.function(node)).get(name, 0) < loop.lineno:
+            for counter in source.counters(node) * source.kinds.was(name, MANY | {"dict"}):
+                yield source.replace(node.targets[0], f"{name}[{counter}]", 1.8, "only the last")
+            continue
+        value = source.unit(node.value)
+        for start, text in (("[]", f"{name}.append({value})"), ("0", f"{name} += {value}")):
+            edit = source.replace(node, text, 2.2, "only the last", node.targets[0])
+            first = source.insert_before(loop, f"{name} = {start}", 0, "no start")
+            yield edit._replace(splices=first.splices + edit.splices)
+
+
 def copies(source: Source) -> Iterator[Edit]:
     for node in source.values():
         parent = source.parent[node]
@@ -248,6 +264,7 @@ def missing_lines(source: Source) -> Iterator[Edit]:
 
 GENERATORS = [
     assignments,
+    results_of_a_loop,
     copies,
     changed_arguments,
     unused_results,
