@@ -6,9 +6,13 @@ A FILE is a JSON list of attempts, each with `lesson` (its number or name), `exe
 whole cell), `truth` ("wrong" or "right"), and for a wrong one `slip` and `faulty_lines`. Each is
 run in IPython as a student meets it: the notebook solved up to that exercise, the cell, then its
 check. Whether a message names the slip takes a reader, so all of them are written to one file.
+
+For an exercise from another course, give `name`, `solution` (its code) and `inputs` (a list of
+argument tuples, as Python text) in place of `lesson` and `exercise`.
 """
 
 import argparse
+import ast
 import io
 import json
 import re
@@ -35,6 +39,7 @@ from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.checks.slips import notebook
 from cstm_teach.checks.verdicts import Verdict
 from cstm_teach.course.catalogue import bundled_plans
+from cstm_teach.course.session import Lesson
 from cstm_teach.files.locations import solutions_folder
 from cstm_teach.grading.submissions.notebook_file import code_cells, read_notebook
 
@@ -78,15 +83,30 @@ def try_all(attempts: list[Attempt]) -> Iterator[Attempt]:
     matplotlib.use("Agg")
     warnings.simplefilter("ignore")
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
+    for attempt in (each for each in attempts if "solution" in each):
+        shell.user_ns["lesson"] = Lesson(_plan_of(attempt))
+        yield _try(attempt | {"lesson": "own", "exercise": attempt["name"]}, shell)
     for plan in bundled_plans().values():
         names = {plan.name, plan.file_stem, plan.file_stem[:2]}
         waiting = defaultdict(list)
         for attempt in attempts:
-            if attempt["lesson"] in names:
+            if attempt.get("lesson") in names:
                 waiting[attempt["exercise"]].append(attempt)
         if waiting:
             with patch.object(display, "explore"), patch.object(plt, "show"):
                 yield from _go_through(plan, waiting, shell)
+
+
+def _plan_of(attempt: Attempt) -> LessonPlan:
+    """An instructor's own exercise, with no mistakes listed."""
+    plan, defined = LessonPlan("own", title="Own"), dict[str, Any]()
+    exec(attempt["solution"], defined)
+    inputs = ast.literal_eval(attempt["inputs"])
+    exercise = plan.function(
+        examples=inputs, random=lambda rng: inputs[rng.integers(len(inputs))], hints=["", ""]
+    )
+    exercise(defined[attempt["name"]])
+    return plan
 
 
 def _go_through(
