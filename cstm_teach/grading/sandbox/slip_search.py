@@ -6,6 +6,7 @@ Whatever happens there, only the wording of a wrong verdict can change.
 
 import sys
 import time
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,10 +14,11 @@ from typing import Any
 
 from cstm_teach.checks.exercises import GRADER_SEED, Exercise
 from cstm_teach.checks.observations import Observation
+from cstm_teach.checks.slips.cells import names_behind
 from cstm_teach.checks.slips.resolver import explain
 from cstm_teach.checks.verdicts import Verdict
 from cstm_teach.grading.sandbox.code.needed_statements import NeededStatements
-from cstm_teach.grading.sandbox.code.statements import Statement
+from cstm_teach.grading.sandbox.code.statements import PARSER, Statement
 from cstm_teach.grading.sandbox.process.channel import ProcessLost
 from cstm_teach.grading.sandbox.process.pool import ProcessPool
 from cstm_teach.grading.sandbox.process_requests import ProcessRequests
@@ -54,6 +56,7 @@ class SlipSearch:
         self.explained: dict[str, Verdict] = {}
 
     def run(self, wrong: list[WrongAnswer]) -> None:
+        self._wrong = {each.variable: each.exercise.name for each in wrong}
         self._process.hurry(SECONDS_A_STEP)
         waiting = sorted(wrong, key=self._searched_after)
         while waiting and self._time_left > 0:
@@ -83,6 +86,15 @@ class SlipSearch:
             else:
                 self._search(waiting.pop(0))
 
+    def _wrong_answers_behind(self, answer: WrongAnswer) -> list[str]:
+        if len(self._wrong) == 1:
+            return []
+        last = self._searched_after(answer)
+        cells = {each.cell: each.source for each in self._statements if each.cell <= last}
+        with PARSER, warnings.catch_warnings(action="ignore"):
+            behind = names_behind(answer.variable, list(cells.values()))
+        return [name for variable, name in self._wrong.items() if variable in behind]
+
     def _search(self, answer: WrongAnswer) -> None:
         lost: list[ProcessLost] = []
 
@@ -96,9 +108,16 @@ class SlipSearch:
                 raise
 
         self._process.open_workbench(answer.variable, self._statements[answer.position].source)
+        relies_on = self._wrong_answers_behind(answer)
         seconds = min(SECONDS_AN_ANSWER, self._time_left)
         self.explained[answer.exercise.name] = explain(
-            answer.exercise, answer.verdict, answer.observation, GRADER_SEED, ask, seconds
+            answer.exercise,
+            answer.verdict,
+            answer.observation,
+            GRADER_SEED,
+            ask,
+            seconds,
+            relies_on,
         )
         if lost:
             raise lost[0]

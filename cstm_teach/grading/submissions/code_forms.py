@@ -47,7 +47,9 @@ class FormReader:
     def _read(self, cell: str) -> Iterator[Form]:
         """Each function is one form, and the rest of the cell another."""
         statements = [node for node in _parse(cell) if not _is_aside(node)]
-        functions = [[node] for node in statements if isinstance(node, ast.FunctionDef)]
+        functions: list[list[ast.stmt]] = [
+            [node] for node in statements if isinstance(node, ast.FunctionDef)
+        ]
         rest = [node for node in statements if not isinstance(node, ast.FunctionDef)]
         for part in [rest, *functions]:
             # A step that is repeated, as down the rows of a matrix, was chosen only once.

@@ -38,7 +38,7 @@ def seen(marker, body):
     indented = body.replace("\n", "\n    ")
     source = f"import os, sys\ndef look():\n    {indented}\n"
     source += "try:\n    seen = look()\nexcept (OSError, ImportError):\n    seen = 'refused'"
-    assert marker.mark(notebook([source]), spy).notes == []
+    assert marker.mark(notebook([source]), spy, find_slips=False).notes == []
     return spy.seen
 
 
@@ -80,14 +80,17 @@ def test_a_crash_and_an_endless_loop_at_every_level(level):
     stubborn = "while True:\n    try:\n        while True: after_two = ...\n    except: pass"
     crash = "def to_probability(rate):\n    __import__('os').abort()"
     with Marker(timeout=1, isolate=level) as marker:
-        marked = marker.mark(notebook(cells(after_two=stubborn, to_probability=crash)), plan)
+        book = notebook(cells(after_two=stubborn, to_probability=crash))
+        marked = marker.mark(book, plan, find_slips=level != "portable")  # which starts slowly
     assert right(marked) == ALL - {"after_two", "to_probability"}
 
 
 def test_runaway_memory(each):
     greedy = "total_cost = []\nfor _ in range(300):\n    total_cost.append(b'x' * 10**7)"
     marked = each.mark(
-        notebook(cells(total_cost=greedy + "\n    __import__('time').sleep(0.005)")), plan
+        notebook(cells(total_cost=greedy + "\n    __import__('time').sleep(0.005)")),
+        plan,
+        find_slips=False,
     )
     assert right(marked) == ALL - {"total_cost"}
     assert "ran out of memory" in marked.notes[0]
@@ -98,7 +101,7 @@ def test_memory_is_watched_where_the_system_sets_no_limit(each):
         "import mmap, time\nm = mmap.mmap(-1, 700 * 2**20)\n"  # RLIMIT_DATA does not count this
     )
     fill = "total_cost = [m.write(bytes(2**20)) for _ in range(700)], time.sleep(50)"
-    marked = each.mark(notebook(cells(total_cost=shared + fill)), plan)
+    marked = each.mark(notebook(cells(total_cost=shared + fill)), plan, find_slips=False)
     assert "ran out of memory" in said(marked, "total_cost")
 
 
@@ -133,10 +136,10 @@ def test_nothing_that_it_starts_outlives_it(each, detached):
     assert running(token) == []
 
 
-@pytest.mark.parametrize("package", ["lessons", "problems"])
-def test_no_module_with_right_answers_can_be_reached(each, package):
-    paths = [str(path) for path in (PACKAGE / package).rglob("*.py*")]
-    assert len(paths) > 10
+def test_no_module_with_right_answers_can_be_reached(each):
+    found = [list((PACKAGE / package).rglob("*.py*")) for package in ("lessons", "problems")]
+    assert min(map(len, found)) > 10
+    paths = [str(path) for path in found[0] + found[1]]
     attempt = (
         "try:\n        {}\n        found.append(each)\n    except (OSError, ImportError): pass"
     )
@@ -145,9 +148,10 @@ def test_no_module_with_right_answers_can_be_reached(each, package):
         for path in paths
         if path.endswith(".py") and not path.endswith("__init__.py")
     ]
+    look = "found = []\n"
     for names, action in [(paths, "open(each).close()"), (modules, "__import__(each)")]:
-        look = f"found = []\nfor each in {names!r}:\n    {attempt.format(action)}\n"
-        assert seen(each, look + "return str(found)") == "[]"
+        look += f"for each in {names!r}:\n    {attempt.format(action)}\n"
+    assert seen(each, look + "return str(found)") == "[]"
 
 
 def test_a_name_in_other_letters_is_refused_as_on_a_mac(each):

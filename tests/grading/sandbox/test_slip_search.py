@@ -78,6 +78,12 @@ def test_no_time_or_a_fault_of_ours_changes_no_mark(mark, monkeypatch, fault):
     assert not verdict(marked, "to_probability").slip
 
 
+def test_a_right_line_is_not_blamed_for_the_wrong_function_that_it_calls(mark):
+    marked = mark(cells(next_state="def next_state(m, P):\n    return P @ m"))
+    after_two = verdict(marked, "after_two")
+    assert after_two.line is None and "relies on your `next_state`" in after_two.text()
+
+
 def test_no_right_answer_is_sent_in(marker, monkeypatch):
     secret = LessonPlan("secret", title="Secret")
     secret.value("total", 1234.5 * 6.75, hints=[])

@@ -25,7 +25,7 @@ Names = frozenset[str]
 Place = tuple[int, int | None]  # of a cell: its position, and its saved execution count
 Error = dict[str, Any]  # its type, message and line; the type is empty if the code was stopped
 
-_PARSER = threading.Lock()  # neither Python's parser nor its warning filters are thread-safe
+PARSER = threading.Lock()  # neither Python's parser nor its warning filters are thread-safe
 _DEFINED = re.compile(r"^\s*def +(\w+)|^(\w+) *=", re.MULTILINE)
 _EARLIER_RESULT = re.compile(r"_{1,3}|_\d+|Out|_oh")
 _LAZY_ANNOTATIONS = re.compile(r"^from __future__ import .*annotations", re.MULTILINE)
@@ -79,7 +79,7 @@ def _read_cells(cells: list[str], places: dict[int, Place]) -> list[Statement]:
     flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
     if any(map(_LAZY_ANNOTATIONS.search, cells)):  # in IPython, it holds for later cells too
         flags |= __future__.annotations.compiler_flag
-    with _PARSER:
+    with PARSER:
         return [
             replace(statement, cell=number)
             for number, source in enumerate(cells, start=1)

@@ -56,7 +56,7 @@ class Worker:
 
     def close(self) -> None:
         with self._closing:
-            family = self._family()
+            family = self._paused_family()
             if sys.platform != "win32" and self._process.returncode is None:
                 with suppress(OSError):
                     os.killpg(self._process.pid, signal.SIGKILL)
@@ -73,6 +73,18 @@ class Worker:
             return [self._process, *self._process.children(recursive=True)]
         except psutil.Error:
             return []
+
+    def _paused_family(self) -> list[psutil.Process]:
+        """Or one of them could start another between being listed and being killed."""
+        family: list[psutil.Process] = []
+        for _ in range(10):
+            if not (new := [process for process in self._family() if process not in family]):
+                break
+            for process in new:
+                with suppress(psutil.Error):
+                    process.suspend()
+            family += new
+        return family
 
     def _excess(self) -> str | None:
         family, used = self._family(), 0
