@@ -106,7 +106,7 @@ class Explorer:
         self._widget.add_class("cstm-explorer")
         pacer = Pacer(self._redraw)
         for control in self._controls.values():
-            control.observe(lambda _: self._paused or pacer.moved(), names="value")
+            control.observe(lambda _: None if self._paused else pacer.moved(), names="value")
         self._redraw()
 
     @property

@@ -16,7 +16,7 @@ class Pacer:
         self._redraw = redraw
         self._moves = 0
         self._waiting_since: float | None = None
-        self._drawn_at = -math.inf
+        self._drawn_at, self._took = -math.inf, 0.0
 
     def moved(self) -> None:
         try:
@@ -28,8 +28,10 @@ class Pacer:
         now, wait = time.monotonic(), LULL
         if self._waiting_since is None:
             self._waiting_since = now
-            if now - self._drawn_at < LULL:
-                wait = LONGEST_WAIT  # it queued, and the browser holds newer moves until we answer
+            # A browser sends one move during a redraw, and its newest only once we have answered.
+            patience = min(max(LONGEST_WAIT, self._took / 2), 1)
+            if now - self._drawn_at < patience / 3:
+                wait = patience
         if now - self._waiting_since > LONGEST_WAIT:
             self._redraw_if_last(self._moves)
         else:
@@ -37,6 +39,7 @@ class Pacer:
 
     def _redraw_if_last(self, move: int) -> None:
         if move == self._moves:
-            self._waiting_since = None
+            self._waiting_since, began = None, time.monotonic()
             self._redraw()
             self._drawn_at = time.monotonic()
+            self._took = self._drawn_at - began

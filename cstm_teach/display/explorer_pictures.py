@@ -88,7 +88,7 @@ class _Easel:
         return False
 
     def _paint_with_borrowed_ticks(self, figure: Figure) -> None:
-        axes = [axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)]
+        axes: list[Axis] = [axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)]
         drawn = [(_reading(axis), axis) for axis in axes]
         for n, (reading, earlier) in enumerate(self._axes):
             if reading is not None and reading == drawn[n][0]:
