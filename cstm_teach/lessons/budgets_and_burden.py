@@ -125,6 +125,15 @@ steady_stable.mistake(
     1500 / 0.89,
     "you divide by the share who stay.\nIt is those who leave that the new patients replace.",
 )
+steady_stable.symptom(
+    "not yet settled",
+    lambda got: (
+        "this is a little short of the steady level.\n"
+        "If you ran a trace, was it long enough to settle? Or balance those who come and go."
+        if 13_000 < got < 1500 / 0.11
+        else None
+    ),
+)
 
 
 @plan.function(
@@ -286,6 +295,12 @@ years_with_disability.mistake(
     "A disability weight is already the share of health that is lost.",
 )
 years_with_disability.mistake(
+    "weights reversed",
+    lambda trace, weights: years_with_disability(trace, 1 - weights),
+    "you use 1 less each weight, as if the weights were utilities.\n"
+    "A disability weight is already the share of health that is lost.",
+)
+years_with_disability.mistake(
     "year 0 left out",
     lambda trace, weights: years_with_disability(trace[1:], weights),
     "your total is one row short.\nThe first row counts too.",
@@ -412,6 +427,11 @@ affordable_price.mistake(
     "savings ignored",
     lambda treated, savings, cap: cap / treated.max(),
     "the drug bill alone is held to the cap.\nWhat is saved on care can go on the drug too.",
+)
+affordable_price.mistake(
+    "savings taken for costs",
+    lambda treated, savings, cap: affordable_price(treated, -savings, cap),
+    "the more that is saved, the lower your price.\nDo savings leave less for the drug, or more?",
 )
 affordable_price.mistake(
     "easiest year",

@@ -172,7 +172,6 @@ def _random_episode(rng: np.random.Generator) -> tuple[Array, Array, int]:
         "A QALY is a utility multiplied by a time in years.",
         "Find the expected utility, as in exercise 1. Then turn `days` into years.",
     ],
-    relative=1e-3,  # a year of 365 days is no mistake
 )
 def expected_qalys(paths: Array, utilities: Array, days: float) -> float:
     return float(paths @ utilities * days / 365.25)
@@ -188,6 +187,12 @@ expected_qalys.mistake(
     "days for years",
     lambda paths, utilities, days: paths @ utilities * days,
     "these are quality-adjusted days.\nA QALY is a quality-adjusted year.",
+)
+expected_qalys.mistake(
+    "year of 365 days",
+    lambda paths, utilities, days: paths @ utilities * days / 365,
+    "your year has 365 days, which is close.\n"
+    "To reach the published figure, allow for leap years as the statement does.",
 )
 expected_qalys.mistake(
     "always one day",
@@ -240,10 +245,25 @@ no_relief_totals.mistake(
     "Payoffs add up along a path, so give a utility to the leaves only.",
 )
 no_relief_totals.mistake(
+    "everyone pays for the visit",
+    lambda visit, admit: no_relief_totals(visit, admit) + np.array([(1 - visit) * 63.16, 0]),
+    "those who endure the attack at home pay for the emergency room too.\n"
+    "Put a cost on the branch of those who incur it.",
+)
+no_relief_totals.mistake(
     "multiplied through twice",
     lambda visit, admit: no_relief_totals(visit, visit * admit),
     "too few are admitted.\n"
     "Give a branch its probability among those who reach it. The engine multiplies through.",
+)
+no_relief_totals.symptom(
+    "nobody is admitted",
+    lambda got, visit, admit: (
+        "your cost is that of the visits alone: nobody pays for an admission.\n"
+        "Does the emergency room's branch lead on to the node that follows it?"
+        if np.isclose(np.asarray(got)[0], visit * 63.16)
+        else None
+    ),
 )
 
 

@@ -26,7 +26,8 @@ def _random_histories(rng: np.random.Generator, n_states: int = 3) -> Array:
 
 @plan.function(
     examples=[(HSD_MATRIX[0], u) for u in (0.8, 0.2, 0.97)]
-    + [(HSD_MATRIX[1], 0.7), (HSD_MATRIX[1], 0.9), (HSD_MATRIX[2], 0.1)],
+    + [(HSD_MATRIX[1], 0.7), (HSD_MATRIX[1], 0.9), (HSD_MATRIX[2], 0.1)]
+    + [(np.full(5, 0.2), u) for u in (0.7, 0.9)],
     random=lambda rng: (random_shares(rng, int(rng.integers(2, 6))), float(_luck(rng, 1)[0])),
     hints=[
         "`np.cumsum(probabilities)` gives the edges between the stretches.",
@@ -43,6 +44,11 @@ draw_state.mistake(
     lambda probabilities, u: (u >= probabilities).sum(),
     "you compare `u` with each probability on its own.\n"
     "The stretches lie end to end, so the second ends at the first two probabilities added up.",
+)
+draw_state.mistake(
+    "three states assumed",
+    lambda probabilities, u: min(draw_state(probabilities, u), 2),
+    "you never return a state above 2.\nOther models have more states, and so more stretches.",
 )
 draw_state.mistake(
     "likeliest state",
@@ -101,6 +107,7 @@ def _random_step(rng: np.random.Generator) -> tuple[Array, Array, Array]:
 @plan.function(
     examples=[(np.array([0, 0, 1, 2]), HSD_MATRIX, np.array([0.3, 0.7, 0.9, 0.1]))],
     random=_random_step,
+    keeps_arguments=True,
     hints=[
         "A loop over the people will do: call `draw_state` with each one's row and number.",
         "Without a loop: `P[states]` has a row for each person. Accumulate along each row.",
@@ -351,6 +358,12 @@ count_episodes.mistake(
     lambda histories: ((histories[:-1] == 1) & (histories[1:] == 0)).sum(axis=0),
     "you count recoveries, which misses an episode that ends in death or has not ended.\n"
     "Count the moves into Sick.",
+)
+count_episodes.mistake(
+    "deaths counted",
+    lambda histories: (np.diff(histories, axis=0) == 1).sum(axis=0),
+    "you count a death from Sick as an episode, since the state's number rises by 1 then too.\n"
+    "Look at where each person was, as well as where they went.",
 )
 count_episodes.mistake(
     "ever sick",

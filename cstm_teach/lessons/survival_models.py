@@ -99,6 +99,11 @@ survival_steps.mistake(
     "Each time's deaths are a share of those at risk at that time.",
 )
 survival_steps.mistake(
+    "time 0 added",
+    lambda at_risk, deaths: np.append(1, survival_steps(at_risk, deaths)),
+    "you begin with the 1 of time 0.\nHere, give one value for each time of death, and no more.",
+)
+survival_steps.mistake(
     "risks added",
     lambda at_risk, deaths: 1 - np.cumsum(deaths / at_risk),
     "you add up the risks of dying.\n"
@@ -233,6 +238,12 @@ cycle_hazards.mistake(
     "probability for rate",
     lambda curve, cycle_years: 1 - curve[1:] / curve[:-1],
     "these are the probabilities of dying in each cycle.\nA hazard is a rate, for each year.",
+)
+cycle_hazards.mistake(
+    "probability scaled to a year",
+    lambda curve, cycle_years: (1 - curve[1:] / curve[:-1]) / cycle_years,
+    "you scale each cycle's probability of dying up to a year.\n"
+    "A probability becomes a rate through a logarithm (lesson 07).",
 )
 cycle_hazards.mistake(
     "share of everyone for share of the living",

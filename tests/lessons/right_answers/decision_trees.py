@@ -22,7 +22,7 @@ def path_probabilities(p_relief, p_no_recurrence, p_emergency, p_admission):
 
 
 def expected_qalys(paths, utilities, days):
-    return sum(p * u * days / 365 for p, u in zip(paths, utilities, strict=True))
+    return sum(p * u * days / 365.25 for p, u in zip(paths, utilities, strict=True))
 
 
 def no_relief_totals(p_emergency, p_admission):
