@@ -65,6 +65,11 @@ def test_slips_in_the_text_of_a_solution_are_found():
     assert len(outcomes) > 4 and set(outcomes) == {"found"}
 
 
+@pytest.mark.parametrize("seed", [10006, 20019, 20037])
+def test_a_mistyped_band_of_ages_is_not_blamed_on_another_figure(seed):
+    assert trial(seed, shown=True, rounded=False)[0] != "misled"
+
+
 @pytest.mark.parametrize(
     ("cells", "quoted"),
     [

@@ -175,8 +175,10 @@ class _Search:
             self._fits(other, _with(basis, slip), tolerance) for basis in self._bases(other)
         )
         in_code, is_typo = self._is_in_code(slip), self._kind(slip) is not None
-        if slip.figure.family == "band":  # any slip that drops a band gives the same cohort
-            enough = in_code and not self._peer(slip)
+        family, is_peer = slip.figure.family, bool(self._peer(slip))
+        # Many different slips put the cohort in the wrong band of ages, with the same result.
+        if family in ("band", "age") or (slip.figure.place[0] == "other_deaths" and is_peer):
+            enough = in_code and not (family == "band" and is_peer)
         elif tolerance is EXACT:
             # One wrong entry in a matrix can be blamed on any figure in it, with any value.
             enough = kind != "P" or is_typo or in_code
