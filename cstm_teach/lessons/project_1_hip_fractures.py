@@ -84,8 +84,9 @@ READINGS = {
         "fracture first": "lets only those with no fracture that year die of other causes",
         "competing": "lets fractures and other deaths compete as rates",
     },
-    "one-off cost": cohort.one_off_timings("hospital stays"),
-    "one-off qaly": cohort.one_off_timings("the QALYs lost in recovery"),
+    "stays": cohort.one_off_timings("survivors' hospital stays"),
+    "fatal stays": cohort.one_off_timings("the cost of a fatal fracture"),
+    "recovery": cohort.one_off_timings("the QALYs lost in recovery"),
 }
 
 WELL, HOME, CARE_HOME, FRACTURE_DEATH, OTHER_DEATH = range(5)
@@ -120,17 +121,27 @@ def model(p: Inputs, strategy: str, reading: Reading) -> Totals:
     moves[:, WELL, HOME:OTHER_DEATH] = np.outer(fractures, [1 - fatal - in_care, in_care, fatal])
     moves[:, WELL, OTHER_DEATH] = other_deaths
     moves[:, HOME, OTHER_DEATH] = p_death
-    moves[:, CARE_HOME, OTHER_DEATH] = p_death * p["rr_death_care_home"]
+    ratio = p["rr_death_care_home"]
+    moves[:, CARE_HOME, OTHER_DEATH] = (
+        1 - (1 - p_death) ** ratio if "as a hazard ratio" in reading else p_death * ratio
+    )
 
     drug = treated * p["c_dose"] * p["doses_per_year"]
     yearly = np.array([p["c_check_up"] + drug, p["c_home_help"], 12 * p["c_care_home_month"], 0, 0])
     if "drug for life" in reading:
         yearly[[HOME, CARE_HOME]] += drug
-    stays = np.array([0, 1, 1, reading.get("stays") != "survivors", 0], float) * p["c_hospital"]
-    utilities = [p["u_well"], p["u_home"], p["u_care_home"], 0, 0]
+    if treated and "no check-ups" in reading:
+        yearly[WELL] = drug
+    billed = [0, 0, 0, "fatal is free" not in reading, "every death is paid for" in reading]
+    stays = {
+        "stays": np.array([0, 1, 1, 0, 0]) * p["c_hospital"],
+        "fatal stays": np.array(billed) * p["c_hospital"],
+    }
+    losses = np.array([0, 1, 1, "the dead recover" in reading, 0]) * -p["qaly_loss"]
+    utilities = np.array([p["u_well"], p["u_home"], p["u_care_home"], 0, 0])
     amounts = {
         "cost": cohort.Amounts(yearly, stays),
-        "qaly": cohort.Amounts(utilities, np.array([0, -1, -1, 0, 0]) * p["qaly_loss"]),
+        "qaly": cohort.Amounts(utilities, {"recovery": losses}),
     }
     return cohort.cohort_totals(p, reading, np.eye(5)[WELL], cohort.with_stays(moves), amounts)
 
@@ -143,6 +154,24 @@ SLIPS = [
         "too many fractures end in a care home.\n"
         "The audit's share is of the women who survived, not of all who broke a hip.",
         {"care share": "of all"},
+    ),
+    Slip(
+        FRACTURES,
+        "relative risk as a hazard ratio",
+        "the care home's 1.9 is used as a hazard ratio.\nA relative risk multiplies a probability.",
+        {"as a hazard ratio": "yes"},
+    ),
+    Slip(
+        HEALTH,
+        "one-off loss charged every cycle",
+        "the QALYs of recovery are lost in every year after a fracture.\nThey are lost once.",
+        inputs=lambda p: {"qaly_loss": 0} | {u: p[u] - p["qaly_loss"] for u in _UTILITIES[1:]},
+    ),
+    Slip(
+        HEALTH,
+        "loss charged to the dead",
+        "women who die of a fracture lose the QALYs of recovery too.\nWhom did the survey ask?",
+        {"the dead recover": "yes"},
     ),
     Slip(
         HEALTH,
@@ -161,7 +190,30 @@ SLIPS = [
         "fatal fractures are free",
         "only the survivors' hospital stays are paid for.\n"
         "Those who die of one were admitted too. Can your model tell them from other deaths?",
-        {"stays": "survivors"},
+        {"fatal is free": "yes"},
+    ),
+    Slip(
+        COSTS,
+        "every death is paid for",
+        "a death from another cause is charged a hospital stay.\n"
+        "Only a fracture has one. Can your model tell the two kinds of death apart?",
+        {"every death is paid for": "yes"},
+    ),
+    Slip(
+        COSTS,
+        "one-off cost charged every cycle",
+        "the hospital stay is paid for in every year after a fracture.\nIt happens once.",
+        inputs=lambda p: {
+            "c_hospital": 0,
+            "c_home_help": p["c_home_help"] + p["c_hospital"],
+            "c_care_home_month": p["c_care_home_month"] + p["c_hospital"] / 12,
+        },
+    ),
+    Slip(
+        INJECTION,
+        "check-ups dropped",
+        "women on the injection have no check-ups.\nIt is given on top of usual care.",
+        {"no check-ups": "yes"},
     ),
     Slip(
         INJECTION,
@@ -217,6 +269,7 @@ EXPERIMENTS = [
     _moving(FRACTURES, "when some fractures are fatal", ["percent_fatal"], "n_fractures"),
     _moving(FRACTURES, "when some go to a care home", ["n_to_care_home"], "n_fractures"),
     _moving(FRACTURES, "when a fracture can end in all three ways", _BREAKS),
+    _moving(FRACTURES, "when women go home, and later die", ["p_death", "n_fractures"]),
     _moving(FRACTURES, "with fractures and other deaths together", ["p_death", *_BREAKS]),
     _moving(FRACTURES, "when care home residents die sooner", ["rr_death_care_home"], *_MOVES),
     _moving(FRACTURES, "with other risks of fracture", _MOVES, varied=True),
@@ -250,7 +303,7 @@ EXPERIMENTS = [
         twin="other total",
     ),
     *cohort.on_both_totals(
-        INJECTION, "with discounting off", ["c_dose", "percent_prevented"], _ALL, *STRATEGIES
+        INJECTION, cohort.UNDISCOUNTED, ["c_dose", "percent_prevented"], _ALL, *STRATEGIES
     ),
     *cohort.discounting_experiments(_IN_STATES, _ALL, STRATEGIES),
 ]
@@ -311,7 +364,7 @@ add_recommendation(
     plan,
     "Should the service offer the injection, and at what price?",
     """
-    Do not offer the injection at £390 a dose, but offer it if the price falls to about £320.
+    Do not offer the injection at £390 a dose, but offer it if the price falls to about £315.
 
     Over 25 years it adds 0.14 QALYs for each woman. It costs £4,000 more than usual care, after
     savings on hospital stays and care. That is £29,000 per QALY, well above our limit of £20,000.

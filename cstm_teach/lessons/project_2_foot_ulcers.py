@@ -40,7 +40,11 @@ INPUTS = {
     "n_amputations": Input(57, ULCERS, (35, 90), off=NIL),
     "ulcer_years": Input(520, ULCERS, (400, 700)),
     "n_patients": Input(
-        860, ULCERS, (600, 1100), unneeded="A rate is events over time at risk, not over people."
+        860,
+        ULCERS,
+        (600, 1100),
+        unneeded="A rate is events over time at risk, not over people.",
+        like="ulcer_years",
     ),
     "hr_death_amputated": Input(2.1, ULCERS, (1.4, 2.8), off=1),
     "percent_recur_first_year": Input(40, RECURRENCE, (28, 55), off=NIL),
@@ -93,8 +97,9 @@ READINGS = {
         "death first": "lets ulcers recur only in those who survive the cycle",
         "death last": "settles recurrence before death",
     },
-    "one-off cost": cohort.one_off_timings("one-off costs"),
-    "one-off qaly": cohort.one_off_timings("the QALYs lost in an operation"),
+    "operation": cohort.one_off_timings("the cost of an operation"),
+    "shoes": cohort.one_off_timings("the cost of footwear"),
+    "recovery": cohort.one_off_timings("the QALYs lost in an operation"),
 }
 
 ULCER, AMPUTATED, DEAD, JUST_HEALED = range(4)
@@ -127,7 +132,9 @@ def _recurrence_rates(p: Inputs, footwear: bool, reading: Reading, steps: int) -
         "risk": -np.log1p(-risk * ratio),
         "rate": -np.log1p(-risk) * ratio,
     }[reading.get("footwear acts on", "odds")]
-    high = {"one cycle": 1, "a cycle short": steps - 2}.get(
+    if "share as a rate" in reading:
+        first_year = cohort.chance(first_year)
+    high = {"one cycle": 1, "a cycle short": steps - 2, "endless": steps}.get(
         reading.get("first year", ""), steps - 1
     )
     return np.where(np.arange(steps) < high, first_year, p["recurrences_per_100_years"] / 100)
@@ -136,7 +143,7 @@ def _recurrence_rates(p: Inputs, footwear: bool, reading: Reading, steps: int) -
 def model(p: Inputs, strategy: str, reading: Reading) -> Totals:
     dressing, footwear = strategy in ("Dressing", "Both"), strategy in ("Footwear", "Both")
     h = float(reading.get("cycle", CYCLE_YEARS))
-    cycles, steps = round(p["years"] / h), round(1 / h) + 1
+    cycles, steps = max(1, round(p["years"] / h)), round(1 / h) + 1
     death = cohort.by_age(p, "r_death", reading, cycles, h) * p["hr_death"] * h
     healing = -np.log1p(-p["percent_healed"] / 100) / (p["healing_months"] / 12)
     from_ulcer = {
@@ -165,19 +172,32 @@ def model(p: Inputs, strategy: str, reading: Reading) -> Totals:
     moves[:, healed[:-1], healed[1:]] = 1 - moves[:, healed[:-1]].sum(axis=2)
 
     in_ulcer = 12 * (p["c_ulcer_month"] + dressing * p["c_dressing_month"])
-    later = [0.0] * (steps - 1)
+    into = np.eye(moves.shape[1])
     amounts = {
         "cost": cohort.Amounts(
             [in_ulcer, p["c_amputated"], 0, *[p["c_healed"]] * steps],
-            [0, p["c_operation"], 0, footwear * p["c_footwear"], *later],
+            {
+                "operation": into[AMPUTATED] * p["c_operation"],
+                "shoes": into[JUST_HEALED] * footwear * p["c_footwear"],
+            },
         ),
         "qaly": cohort.Amounts(
             [p["u_ulcer"], p["u_amputated"], 0, *[p["u_healed"]] * steps],
-            [0, -p["qaly_loss"], 0, 0, *later],
+            {"recovery": into[AMPUTATED] * -p["qaly_loss"]},
         ),
     }
-    start, counted = np.eye(len(moves[0]))[ULCER], 1 if "no cycle_years" in reading else h
+    start, counted = into[ULCER], 1 if "no cycle_years" in reading else h
     return cohort.cohort_totals(p, reading, start, cohort.with_stays(moves), amounts, counted)
+
+
+def _too_few_months(stage: str, name: str, months: int) -> Slip:
+    return Slip(
+        stage,
+        "cost not made yearly",
+        f"`{name}` is paid for {months} of a year's 12 months.\n"
+        "`per_year` is per year, whatever the cycle. The engine scales it for you.",
+        inputs=lambda p: {name: p[name] * months / 12},
+    )
 
 
 SLIPS = [
@@ -218,6 +238,24 @@ SLIPS = [
     ),
     Slip(
         ULCERS,
+        "probability as a rate",
+        "the share healed is scaled as if it were a rate.\nConvert it to a rate first.",
+        inputs=lambda p: {"percent_healed": 100 * float(cohort.chance(p["percent_healed"] / 100))},
+    ),
+    Slip(
+        RECURRENCE,
+        "probability as a rate",
+        "the share who recur in a year is used as a rate.\nConvert it to a rate first.",
+        {"share as a rate": "yes"},
+    ),
+    Slip(
+        MORTALITY,
+        "a year older every cycle",
+        "people age by a year in every cycle.\nA cycle is a quarter of a year.",
+        {"age": "by cycle"},
+    ),
+    Slip(
+        ULCERS,
         "amputation's hazard ratio used alone",
         "after an amputation, people lose the extra mortality that they had before it.\n"
         "Whom does that hazard ratio compare them with?",
@@ -248,15 +286,12 @@ SLIPS = [
         "tunnel too short",
         "the first year's risk of recurrence never ends.\n"
         "A tunnel's last step means 'this long or longer', so later years need their own.",
-        inputs=lambda p: {
-            "recurrences_per_100_years": -100 * np.log1p(-p["percent_recur_first_year"] / 100)
-        },
+        {"first year": "endless"},
     ),
-    Slip(
-        COSTS,
-        "monthly cost for a yearly one",
-        "a year with an ulcer costs one month's care.\n`per_year` is per year, whatever the cycle.",
-        inputs=lambda p: {"c_ulcer_month": p["c_ulcer_month"] / 12},
+    *(
+        _too_few_months(stage, name, months)
+        for stage, name in [(COSTS, "c_ulcer_month"), (TREATMENTS, "c_dressing_month")]
+        for months in (1, 3)
     ),
     Slip(
         TREATMENTS,
@@ -362,7 +397,7 @@ EXPERIMENTS = [
     Experiment(
         TREATMENTS, "on the cost of the footwear", ["c_footwear"], _MOVES, "cost", "Footwear"
     ),
-    *cohort.on_both_totals(TREATMENTS, "with discounting off", _TREATED, _UNTREATED, *STRATEGIES),
+    *cohort.on_both_totals(TREATMENTS, cohort.UNDISCOUNTED, _TREATED, _UNTREATED, *STRATEGIES),
     *cohort.discounting_experiments(_IN_STATES, _UNTREATED + _TREATED, STRATEGIES),
 ]
 

@@ -111,7 +111,9 @@ def _lifetime(p: Inputs, reading: Reading, helped: bool) -> Totals:
     curve, ratio = _curve_hazards(p, reading), _hazard_ratios(p, reading) if helped else 1
     leaving = {
         "last": np.maximum(curve * ratio, general),
+        "first": general + np.maximum(curve - general, 0) * ratio,
         "added": curve * ratio + general,
+        "added to the floor": np.maximum(curve * ratio, general) + general,
     }[reading.get("floor", "last")]
     recurs, dies = cohort.chance(leaving - general), cohort.chance(general)
     dies = {
@@ -124,10 +126,11 @@ def _lifetime(p: Inputs, reading: Reading, helped: bool) -> Totals:
     moves = np.zeros((p["years"], 3, 3))
     moves[:, CANCER_FREE, DEAD] = dies
     moves[:, CANCER_FREE, RECURRENCE] = cohort.chance(leaving) - dies
-    moves[:, RECURRENCE, DEAD] = cohort.chance(np.maximum(after, general))
+    floor = 0 if "no floor after" in reading else general
+    moves[:, RECURRENCE, DEAD] = cohort.chance(np.maximum(after, floor))
     amounts = {
-        "cost": cohort.Amounts([p["c_follow_up"], p["c_recurrence"], 0], np.zeros(3)),
-        "qaly": cohort.Amounts([p["u_cancer_free"], p["u_recurrence"], 0], np.zeros(3)),
+        "cost": cohort.Amounts([p["c_follow_up"], p["c_recurrence"], 0]),
+        "qaly": cohort.Amounts([p["u_cancer_free"], p["u_recurrence"], 0]),
     }
     start = np.eye(3)[CANCER_FREE]
     return cohort.cohort_totals(p, reading, start, cohort.with_stays(moves), amounts)
@@ -144,7 +147,7 @@ def model(p: Inputs, strategy: str, reading: Reading) -> Totals:
         return totals
     tested = strategy == "Test first"
     helped, in_vain = _test_positive(p) if tested else (p["prevalence"], 1 - p["prevalence"])
-    if tested and "false positives helped" in reading:
+    if f"helps all under {strategy}" in reading:
         helped, in_vain = helped + in_vain, 0
     better = _lifetime(p, reading, helped=True)
     at_start = {
@@ -168,12 +171,15 @@ SLIPS = [
         "your curve is a Weibull.\nThe brief gives the formula of the one that was fitted.",
         {"Weibull": "yes"},
     ),
-    Slip(
-        SURVIVAL,
-        "general mortality added to the curve",
-        "deaths from other causes are added to the curve's hazard.\n"
-        "The curve counts them already. The life table is a floor under it.",
-        {"floor": "added"},
+    *(
+        Slip(
+            SURVIVAL,
+            "general mortality added to the curve",
+            "deaths from other causes are added to the curve's hazard.\n"
+            "The curve counts them already. The life table is a floor under it.",
+            {"floor": how},
+        )
+        for how in ("added", "added to the floor")
     ),
     Slip(
         SURVIVAL,
@@ -181,6 +187,13 @@ SLIPS = [
         "the median survival after recurrence is used as a mean.\n"
         "At what constant rate are half still alive after that long?",
         inputs=lambda p: {"median_after_recurrence": p["median_after_recurrence"] * np.log(2)},
+    ),
+    Slip(
+        DRUG,
+        "hazard ratio on recurrence alone",
+        "the hazard ratio acts on recurrence alone.\n"
+        "The trial's is for recurrence or death. Apply it to the curve, and then the floor.",
+        {"floor": "first"},
     ),
     Slip(
         DRUG,
@@ -200,7 +213,26 @@ SLIPS = [
         "false positives helped",
         "the drug works in everyone who tests positive.\n"
         "It acts on the tumour, and not on the test's result.",
-        {"false positives helped": "yes"},
+        {"helps all under Test first": "yes"},
+    ),
+    Slip(
+        DRUG,
+        "drug helps everyone",
+        "the drug works in everyone who is treated.\nIn whom did the trial find an effect?",
+        {"helps all under Treat all": "yes"},
+    ),
+    Slip(
+        TEST,
+        "false positives untreated",
+        "only the true positives get the drug.\nThe clinic sees the test's result, not the truth.",
+        inputs=lambda p: {"specificity": 1},
+    ),
+    Slip(
+        SURVIVAL,
+        "no floor after recurrence",
+        "after a recurrence, people can outlive the general population.\n"
+        "The committee's floor is under every hazard that includes death.",
+        {"no floor after": "yes"},
     ),
     *cohort.DISCOUNTING_SLIPS,
 ]
@@ -269,7 +301,7 @@ EXPERIMENTS = [
     _treating(
         TEST, "on who benefits when it has false positives", ["specificity"], *_EFFECT, "prevalence"
     ),
-    *cohort.on_both_totals(TEST, "with discounting off", _ALL, [], "No drug", "Test first"),
+    *cohort.on_both_totals(TEST, cohort.UNDISCOUNTED, _ALL, [], "No drug", "Test first"),
     *cohort.discounting_experiments(_IN_STATES, _ALL, STRATEGIES),
 ]
 
@@ -324,7 +356,7 @@ _Z = 1.959964
 
 def _share(events: int, people: int) -> Spread:
     mean = events / people
-    advice = "It is a count out of a total. Which total?"
+    advice = "It is a count out of a total. Which total? A beta takes the two parts of it."
     return Spread(mean, (mean * (1 - mean) / (people + 1)) ** 0.5, advice, most=1)
 
 

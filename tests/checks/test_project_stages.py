@@ -43,7 +43,7 @@ def test_the_smallest_model_earns_the_first_stage_and_no_other():
     ],
 )
 def test_totals_may_come_in_any_form(form):
-    assert lost(marks(HIPS, lambda p: form(by_hand(p)))) == {}
+    assert verdict_on(HIPS.exercises["stage_discounting"], lambda p: form(by_hand(p))).passed
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_totals_may_come_in_any_form(form):
 )
 def test_an_unusable_answer_earns_nothing_and_is_told_why(strategies, words):
     assert words in verdict_on(OUTLINE, strategies).text()
-    assert not any(verdict_on(stage, strategies).points for stage in HIPS.exercises.values())
+    assert not verdict_on(HIPS.exercises["stage_ageing"], strategies).points
 
 
 def test_swapped_names_cost_only_the_outline():

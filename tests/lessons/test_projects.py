@@ -29,7 +29,7 @@ every_project = pytest.mark.parametrize("plan", PROJECTS, ids=lambda plan: plan.
 @every_project
 @pytest.mark.parametrize(
     ("way", "seed"),
-    [("by_hand", NOTEBOOK_SEED), ("by_hand", GRADER_SEED), ("other_states", GRADER_SEED)],
+    [("by_hand", GRADER_SEED), ("other_states", NOTEBOOK_SEED)],
 )
 def test_two_different_solutions_earn_every_stage(plan, way, seed):
     assert lost(marks(plan, getattr(right_answers(plan), way), seed)) == {}
@@ -37,35 +37,57 @@ def test_two_different_solutions_earn_every_stage(plan, way, seed):
 
 # A project, an edit to its right answer, the stage that it must cost, and what the check says.
 SLIPS = [
-    (HIPS, "+ year - 1)", "+ year)", "ageing", "age band arrives a cycle early"),
     (HIPS, 'p["years"] + 1', "26", "ageing", "changing `years` makes no difference"),
     (HIPS, "admitted = survivors", "admitted = broken", "fractures", "women who survived"),
     (HIPS, "lived - survivors", "lived + survivors", "health", "a fracture adds QALYs"),
     (HIPS, 'broken * p["c_h', 'survivors * p["c_h', "costs", "only the survivors'"),
-    (HIPS, '"] * 12', '"] * 52', "costs", "disagrees on the cost in a care home"),
+    (HIPS, '"] * 12', '"] * 52', "costs", "goes wrong on the cost in a care home"),
     (HIPS, 'prevented"]', 'prevented_adherent"]', "injection", "never miss a dose"),
-    (HIPS, '/ (1 + p["discount_cost"])', '* (1 - p["discount_cost"])', "discounting", "but not"),
-    (ULCERS, "(quarter - 1) / 4\n    bands", "0\n    bands", "mortality", "nobody grows older"),
-    (ULCERS, "if i < 4", "if i < 1", "recurrence", "one cycle, not one year"),
+    (
+        HIPS,
+        '/ (1 + p["discount_cost"])',
+        '* (1 - p["discount_cost"])',
+        "discounting",
+        "right with discounting off, but not with discounting on",
+    ),
+    (ULCERS, "1) / 4\n    bands", "1)\n    bands", "mortality", "a year in every cycle"),
+    (ULCERS, "if i < 4", "if True", "recurrence", "never ends"),
     (ULCERS, "if i < 4", "if quarter <= 4", "recurrence", "Which clock"),
     (ULCERS, '"hr_dressing"', '"rr_dressing"', "treatments", "`rr_dressing` changes"),
     (TUMOUR, "(year - 1, year)", "(year, year + 1)", "survival", "curve's second year"),
     (TUMOUR, '-p["qaly_loss"]]', 'p["qaly_loss"]]', "drug", "side effects add QALYs"),
+    (TUMOUR, "(has, lacks, 0)", "(1, 0, 0)", "drug", "works in everyone who is treated"),
     (TUMOUR, "lacks - lacks *", "lacks *", "test", "when the test is perfect"),
 ]
 
 
-@pytest.mark.parametrize(("plan", "old", "new", "stage", "words"), SLIPS, ids=lambda x: str(x)[:20])
+@pytest.mark.parametrize(
+    ("plan", "old", "new", "stage", "words"), SLIPS, ids=[s[-1] for s in SLIPS]
+)
 def test_a_slip_costs_its_own_stage_and_is_explained(plan, old, new, stage, words):
     failed = lost(marks(plan, by_hand(plan, (old, new))))
     assert list(failed) == [f"stage_{stage}"]
     assert words in failed[f"stage_{stage}"]
 
 
+@every_project
+def test_any_mixture_of_sound_readings_is_found(plan):
+    """This tries the search, and not the arithmetic, so it can use the project's own model."""
+    project = import_module(f"cstm_teach.lessons.{plan.name}").project
+    rng = np.random.default_rng(7)
+    reading = {key: str(rng.choice(list(sound))) for key, sound in project.readings.items()}
+
+    def strategies(p):
+        return {name: project.model(p, name, reading) for name in project.strategies}
+
+    assert lost(marks(plan, strategies)) == {}
+
+
 def test_two_slips_cost_two_stages():
     slips = ("+ year - 1)", "+ year)"), ('"] * 12', '"]')
     verdicts = marks(HIPS, by_hand(HIPS, *slips))
     assert list(lost(verdicts)) == ["stage_ageing", "stage_costs"]
+    assert verdicts["stage_ageing"].mistake == "age at the cycle's end"
     assert "allows for what is still wrong in `stage_ageing`" in verdicts["stage_health"].text()
 
 

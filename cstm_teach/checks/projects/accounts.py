@@ -2,8 +2,7 @@
 
 import json
 import math
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import chain, combinations, islice, product
@@ -13,6 +12,7 @@ import numpy as np
 from cstm_teach.checks.projects.design import Inputs, Project, Reading, Slip, Totals
 
 RELATIVE, ABSOLUTE = 2e-6, 1e-4  # far above the effect of NIL, and far below that of a slip
+MOST_CHANGES = 3  # of reading at once: each experiment raises few new questions
 MOST_WITH_SLIPS = 600  # accounts tried for one experiment, which bounds the time of a check
 
 
@@ -37,38 +37,50 @@ class Account:
             p = p | slip.inputs(p) if slip.inputs else p
         return _run(self.project, json.dumps(p), strategy, frozenset(reading.items()))
 
-    def other_readings(self, most_changes: int = sys.maxsize) -> Iterator["Account"]:
-        """This account under each sound reading, the nearest first."""
-        options = {
-            question: [option for option in sound if option != self.reading[question]]
-            for question, sound in self.project.readings.items()
-        }
+    def other_readings(
+        self, p: Inputs, strategy: str, measure: str, most_changes: int = MOST_CHANGES
+    ) -> Iterator["Account"]:
+        """This account under each sound reading that could move this total, the nearest first."""
+        options = {}
+        for question, sound in self.project.readings.items():
+            others = [option for option in sound if option != self.reading[question]]
+            if any(self._differs(self._read({question: o}), p, strategy, measure) for o in others):
+                options[question] = others
         for changes in range(min(most_changes, len(options)) + 1):
             for questions in combinations(options, changes):
                 for chosen in product(*map(options.__getitem__, questions)):
-                    changed = dict(zip(questions, chosen, strict=True))
-                    yield Account(self.project, {**self.reading, **changed}, self.slips)
+                    yield self._read(dict(zip(questions, chosen, strict=True)))
 
-    def revised(self, fits: Callable[["Account"], bool], p: Inputs, name: str) -> "Account | None":
-        """The simplest change that fits, after a surprise from the strategy `name` at `p`."""
-        candidates = chain(self.other_readings(), islice(self._slipped(p, name), MOST_WITH_SLIPS))
-        return next(filter(fits, candidates), None)
+    def with_fewer_slips(self) -> Iterator["Account"]:
+        for kept in combinations(self.slips, len(self.slips) - 1) if self.slips else ():
+            yield Account(self.project, self.reading, kept)
 
-    def _slipped(self, p: Inputs, strategy: str) -> Iterator["Account"]:
-        before = self.totals(p, strategy)
+    def revised(
+        self, fits: Callable[["Account"], bool], p: Inputs, strategy: str, measures: Sequence[str]
+    ) -> "Account | None":
+        """The simplest change that fits, after a surprise from this strategy at `p`."""
+        sound = (self.other_readings(p, strategy, measure) for measure in measures)
+        slipped = islice(self._slipped(p, strategy, measures), MOST_WITH_SLIPS)
+        return next(filter(fits, chain(*sound, slipped)), None)
 
+    def _slipped(self, p: Inputs, strategy: str, measures: Sequence[str]) -> Iterator["Account"]:
         def matters(account: Account) -> bool:
-            after = account.totals(p, strategy)
-            return not all(close(after[measure], before[measure]) for measure in before)
+            return any(self._differs(account, p, strategy, measure) for measure in measures)
 
         slips = [
             slip
             for slip in (*self.project.slips, *_unread_inputs(self.project))
             if slip not in self.slips and matters(self._plus(slip))
         ]
-        nearby = [self, *filter(matters, self.other_readings(1))]
+        nearby = [self, *filter(matters, self.other_readings(p, strategy, measures[0], 1))]
         yield from (account._plus(slip) for account in nearby for slip in slips)
         yield from (a._plus(*pair) for pair in combinations(slips, 2) for a in nearby)
+
+    def _differs(self, other: "Account", p: Inputs, strategy: str, measure: str) -> bool:
+        return not close(other.totals(p, strategy)[measure], self.totals(p, strategy)[measure])
+
+    def _read(self, changes: Reading) -> "Account":
+        return Account(self.project, {**self.reading, **changes}, self.slips)
 
     def _plus(self, *slips: Slip) -> "Account":
         return Account(self.project, self.reading, (*self.slips, *slips))

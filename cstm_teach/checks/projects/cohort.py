@@ -1,6 +1,6 @@
 """The arithmetic, the open questions and the slips that every project's model shares."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,8 @@ def one_off_timings(amounts: str) -> dict[str, str]:
 
 class Amounts(NamedTuple):
     per_year: Sequence[float] | np.ndarray
-    on_entry: Sequence[float] | np.ndarray  # on arriving from another state
+    # Paid on arriving from another state, by the open question that says when it is counted.
+    on_entry: Mapping[str, Sequence[float] | np.ndarray] = {}
 
 
 def cohort_totals(
@@ -58,15 +59,19 @@ def cohort_totals(
     for measure, (per_year, on_entry) in amounts.items():
         step = (1 + p[f"discount_{measure}"]) ** -cycle_years
         rows = _row_factors(rule, step, cycles)
-        timing = reading.get(f"one-off {measure}", "end")
-        if timing == "in advance":
-            one_offs = rows @ arrivals
-        elif timing == "as a state":
-            one_offs = rows[1:] @ arrivals[:-1]
-        else:
-            one_offs = _discounts(timing, step, cycles) @ arrivals[:-1]
-        totals[measure] = float(rows @ trace @ per_year * cycle_years + one_offs @ on_entry)
+        total = rows @ trace @ per_year * cycle_years
+        for question, amount in on_entry.items():
+            total += _one_off_factors(reading[question], rows, step) @ arrivals @ amount
+        totals[measure] = float(total)
     return totals
+
+
+def _one_off_factors(timing: str, rows: np.ndarray, step: float) -> np.ndarray:
+    """What the arrivals of each cycle count for, and those of one cycle past the horizon."""
+    if timing == "in advance":
+        return rows
+    within = rows[1:] if timing == "as a state" else _discounts(timing, step, len(rows) - 1)
+    return np.append(within, 0)
 
 
 def _discounts(moment: str, step: float, cycles: int) -> np.ndarray:
@@ -88,7 +93,9 @@ def with_stays(moves: np.ndarray) -> np.ndarray:
 def by_age(p: Inputs, name: str, reading: Reading, cycles: int, cycle_years: float) -> np.ndarray:
     """Each cycle's entry in a table of age bands."""
     cycle = np.arange(cycles) + (reading.get("age") == "end")
-    ages = p["start_age"] + cycle * cycle_years * (reading.get("age") != "fixed")
+    ages = p["start_age"] + cycle * {"fixed": 0, "by cycle": 1}.get(
+        reading.get("age", ""), cycle_years
+    )
     return np.array(p[name])[np.searchsorted(p["age_edges"], ages + 1e-9) - 1]
 
 
@@ -135,6 +142,7 @@ def timekeeping_slips(stage: str) -> list[Slip]:
 
 
 DISCOUNTING = "stage_discounting"
+UNDISCOUNTED = "on the whole model with discounting off"
 _RATES = ["discount_cost", "discount_qaly"]
 
 DISCOUNTING_SLIPS = [
@@ -171,12 +179,21 @@ def discounting_experiments(
 ) -> list[Experiment]:
     """First with nobody moving, which no slip in the transitions can spoil."""
     settings = [
-        ("with discounting on and nobody moving", standing_still, strategies[0], False),
+        ("with discounting on, even when nobody moves", standing_still, strategies[0], False),
         ("with discounting on", everything, strategies[0], False),
         *(("with discounting on, at other values", everything, name, True) for name in strategies),
     ]
     return [
-        Experiment(DISCOUNTING, words, _RATES, given, measure, strategy, varied)
+        Experiment(
+            DISCOUNTING,
+            words,
+            _RATES,
+            given,
+            measure,
+            strategy,
+            varied,
+            without="with discounting off" if given is standing_still else "",
+        )
         for words, given, strategy, varied in settings
         for measure in ("cost", "qaly")
     ]

@@ -63,11 +63,12 @@ class Slip:
 class Experiment:
     """One run, with the inputs in `tests` and `given` switched on and every other one off.
 
-    words     the condition, as the end of "it agrees ..."
+    words     the condition, as the end of "your model is right ..."
     looks_at  "either" asks where people go, which one right total is enough to show
     varied    use other values than the brief's
     twin      a result that moves in step with this one whatever else is wrong: "other total",
               or changes to the inputs that make the comparator the same as this strategy
+    without   the condition if `tests` were off, where that is clearer than another's `words`
     """
 
     stage: str
@@ -78,6 +79,7 @@ class Experiment:
     strategy: str | None = None  # the comparator, if none is named
     varied: bool = False
     twin: Literal["other total"] | Callable[[Inputs], Inputs] | None = None
+    without: str = ""
 
     @property
     def on(self) -> set[str]:

@@ -73,7 +73,7 @@ class DrawsExercise(Exercise):
                 values, centre = np.log(values), np.log(centre)
             if abs(values.mean() - centre) > _CENTRE * spread.standard_error:
                 message = f"`{name}` averages {draws[name].mean():,.4g}, which is not its estimate."
-                yield Diagnosis("draws off centre", message)
+                yield Diagnosis("draws off centre", f"{message}\n{spread.advice}")
             if abs((ratio := values.std() / spread.standard_error) - 1) > _SPREAD:
                 message = f"`{name}` varies {ratio:.2g} times as much as the evidence says."
                 yield Diagnosis("wrong spread", f"{message}\n{spread.advice}")

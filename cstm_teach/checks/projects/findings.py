@@ -65,11 +65,15 @@ class Examination:
         def fits(account: Account) -> bool:
             return all(_agrees(account, *each) for each in [run, *reversed(self._agreed)])
 
-        if got and spoiled and not _agrees(self.account, *run):
-            in_step = self._is_in_step(*run)
-            if in_step:
-                self.confirmed.append(experiment)
-            elif in_step is not None:
+        agrees = _agrees(self.account, *run)
+        in_doubt = got and not agrees and any(s.stage != experiment.stage for s in self._spoilers)
+        in_step = self._is_in_step(*run) if in_doubt else None
+        # A slip that was made in one place need not have been made in every other.
+        mended = not agrees and any(_agrees(a, *run) for a in self.account.with_fewer_slips())
+        if in_step or mended:
+            self.confirmed.append(experiment)
+        elif spoiled and not agrees:
+            if in_step is not None:
                 find(experiment.stage, by_twin=True)
                 self._spoilers.append(experiment)
         elif got and (account := self._explained(fits, *run)):
@@ -80,7 +84,7 @@ class Examination:
             self.account = account
             self._agreed.append(run)
             self.confirmed.append(experiment)
-        elif not spoiled:
+        else:
             find(experiment.stage)
             self._spoilers.append(experiment)
 
@@ -94,7 +98,7 @@ class Examination:
     ) -> Account | None:
         if _agrees(self.account, experiment, p, strategy, got):
             return self.account
-        return self.account.revised(fits, p, strategy)
+        return self.account.revised(fits, p, strategy, list(got))
 
     def _is_spoiled(self, experiment: Experiment, measure: str) -> bool:
         return any(
@@ -126,7 +130,7 @@ class Examination:
         pairs = [(first, second) for first, second in pairs if abs(theirs.get(second, 0)) > 1e-6]
         if not pairs:
             return None
-        for account in self.account.other_readings(2):
+        for account in self.account.other_readings(p, strategy, pairs[0][0], most_changes=2):
             ours, our_twin = account.totals(p, strategy), account.totals(*twin)
             if any(close(got[a] * our_twin[b] / theirs[b], ours[a], _IN_STEP) for a, b in pairs):
                 return True
@@ -140,10 +144,15 @@ class Examination:
             and earlier.words != experiment.words
             and name in (strategy, self.project.strategies[0])
             and (experiment.varied or not earlier.varied)
+            and _is_comparable(earlier, experiment)
             and not any(finding.experiment is earlier for finding in self.findings)
             and _agrees(self.account, earlier, p, name, _only(got, experiment.measures))
         ]
         return max(controls, key=lambda earlier: len(earlier.on), default=None)
+
+
+def _is_comparable(earlier: Experiment, later: Experiment) -> bool:
+    return earlier.stage == later.stage or earlier.looks_at == later.looks_at or bool(later.without)
 
 
 def _only(totals: Totals, measures: tuple[str, ...]) -> Totals:

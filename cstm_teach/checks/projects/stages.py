@@ -20,6 +20,7 @@ from cstm_teach.checks.verdicts import Verdict
 
 FUNCTION = "strategies"
 
+_NO_EFFECT = "input has no effect"
 _MEASURES = {"cost": "cost", "qaly": "QALYs"}
 
 
@@ -161,7 +162,8 @@ class Stage(_ProjectExercise):
         findings = [finding for finding in examination.findings if finding.stage == self.name]
         faults = list(self._misread_inputs(runs))
         named = [finding for finding in findings if finding.slip and finding.slip.message]
-        if named and (slip := named[0].slip):
+        misused = any(fault.name != _NO_EFFECT for fault in faults)
+        if named and not misused and (slip := named[0].slip):
             return self.wrong(Diagnosis(slip.name, slip.message), *self._evidence(named[0], runs))
         if faults:
             return self.wrong(faults[0], *(_sentence(fault.message) for fault in faults[1:]))
@@ -181,7 +183,7 @@ class Stage(_ProjectExercise):
         if unread:
             advice = "Is each one left out, or typed in as a number? Read it from `p`."
             yield Diagnosis(
-                "input has no effect",
+                _NO_EFFECT,
                 f"changing {' or '.join(unread)} makes no difference to your results.\n"
                 + (advice if unread[1:] else advice.replace("each one", "it")),
             )
@@ -200,9 +202,10 @@ class Stage(_ProjectExercise):
         if finding.by_twin:
             message = f"{words}, it is further out than the slip in an earlier stage explains."
         elif finding.control:
-            message = f"it agrees {finding.control.words}, but not {words}."
+            message = f"your model is right {finding.experiment.without or finding.control.words}, "
+            message += f"but not {words}."
         else:
-            message = f"it disagrees {words}."
+            message = f"your model goes wrong {words}."
         return Diagnosis(f"disagrees {words}", message)
 
     def _evidence(self, finding: Finding, runs: Runs) -> list[str]:
@@ -221,12 +224,12 @@ class Stage(_ProjectExercise):
         confirmed = sum(experiment in own for experiment in examination.confirmed)
         elsewhere = " and ".join(dict.fromkeys(f"`{f.stage}`" for f in examination.findings))
         if not confirmed:
-            return self.verdict("wrong", f"this cannot be told until {elsewhere} is mended.")
+            return self.verdict("wrong", f"this cannot be told until you mend {elsewhere}.")
         if confirmed < len(own):
             return self.verdict(
                 "right",
                 f"right in {confirmed} of {len(own)} experiments. "
-                f"The rest cannot be told until {elsewhere} is mended.",
+                f"The rest cannot be told until you mend {elsewhere}.",
             )
         lines = [f"right in all {confirmed} experiments."]
         if elsewhere:
@@ -256,7 +259,7 @@ def _sentence(text: str) -> str:
 def _shown(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_shown, value))
-    return {NIL: 0, 1 - NIL: 1}.get(value, value)
+    return {NIL: 0, 1 - NIL: 1, 1 / NIL: round(1 / NIL)}.get(value, value)
 
 
 def _told_apart(got: float, expected: float) -> tuple[str, str]:

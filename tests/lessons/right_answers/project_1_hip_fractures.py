@@ -53,7 +53,6 @@ def other_states(p):
         costs |= {
             "new flat": costs["flat"] + p["c_hospital"],
             "new bed": costs["nursed"] + p["c_hospital"],
-            "dying": p["c_hospital"],
             "ok": p["c_check_up"] + treated * p["c_dose"] * p["doses_per_year"],
         }
         utilities = {"ok": p["u_well"], "flat": p["u_home"], "nursed": p["u_care_home"]}
@@ -72,7 +71,9 @@ def other_states(p):
             counting="average_middle",
             rewards={
                 "QALYs": Reward(per_year=utilities, discount=p["discount_qaly"]),
-                "Costs": Reward(per_year=costs, discount=p["discount_cost"]),
+                "Costs": Reward(
+                    per_year=costs, on_entry={"dying": p["c_hospital"]}, discount=p["discount_cost"]
+                ),
             },
         )
 
