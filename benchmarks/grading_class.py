@@ -27,14 +27,11 @@ CHANGES = [
     ("no_way_out[1] = [0, 1, 0]", "no_way_out[1, 0] = 0"),
 ]
 
-# Slips for each exercise in turn.
+WRONG_EACH = 4  # of the lesson's twelve answers
+
+# Slips for each exercise but `dynamics_array`, without which nbclient would stop at a later cell.
 SLIPS = [
     [("return np.diag(m) @ P", f"return {wrong}") for wrong in ("np.diag(m) * P", "m * P")],
-    [
-        ("range(n_cycles):\n        A[t + 1]", "range(n_cycles - 1):\n        A[t + 1]"),
-        ("A[t + 1] = np.diag(m) @ P", "A[t + 1] = np.diag(m0) @ P"),
-        ("        m = m @ P\n    return A", "    m = m @ P\n    return A"),
-    ],
     [("= A[2, 1, 0]", f"= A[{wrong}]") for wrong in ("3, 1, 0", "2, 1, 1", "2, 0, 1")],
     [("return A.sum(axis=1)", f"return A.{wrong}") for wrong in ("sum(axis=0)", "mean(axis=1)")],
     [("[c_H, c_S, 0],\n", f"[{wrong}],\n") for wrong in ("c_H, c_H, 0", "c_H, c_S, ic_D")],
@@ -65,7 +62,7 @@ def write_class(folder: Path, size: int, *, struggling: bool = False) -> list[Pa
         answers = [cell for cell in code if "BEGIN SOLUTION" in cell.source or _is_value(cell)]
         changes = [CHANGES[number % len(CHANGES)]]
         if struggling:
-            changes = [rng.choice(slips) for slips in rng.sample(SLIPS, len(SLIPS) // 3)]
+            changes = [rng.choice(slips) for slips in rng.sample(SLIPS, WRONG_EACH)]
         for old, new in changes:
             (changed,) = (cell for cell in answers if old in cell.source)
             changed.source = changed.source.replace(old, new)
