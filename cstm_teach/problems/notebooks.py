@@ -153,7 +153,8 @@ def _diagram(states: tuple[str, ...], moves: tuple[tuple[str, str], ...]) -> str
 
     from cstm_teach.display import plot_diagram
 
-    figure = Figure(layout="none")  # not pyplot's, which might look for a screen
+    figure = Figure()  # not pyplot's, which might look for a screen
+    figure.set_layout_engine("none")
     ax = figure.add_axes((0, 0, 1, 1))
     plot_diagram(SimpleNamespace(states=states, moves=moves), ax=ax)
     figure.set_size_inches(np.ptp(ax.get_xlim()) / 72, np.ptp(ax.get_ylim()) / 72)

@@ -194,7 +194,7 @@ def _describe(column: Series, said: _Said, titles: list[str], first: str, alone:
     stack, nearest = column.headings, column.column
     kind, sources = _first(words.kind_in, stack), [*stack, said.measure]
     promising = words.sex_in(nearest) or words.year_in(nearest) or words.is_plain_value(nearest)
-    promising = promising or (column.sex and len(nearest) == 1)
+    promising = promising or (column.sex is not None and len(nearest) == 1)
     in_titles = _first(lambda title: words.kind_in(title, title=True), titles)
     if words.simplified(nearest) in ("lx", "l x") and re.fullmatch(r"1[0 ,.]*", first):
         kind = "survivors"  # years lived never start at a round 100,000, whatever the capitals
