@@ -34,7 +34,10 @@ SLIPS = [
     [("return np.diag(m) @ P", f"return {wrong}") for wrong in ("np.diag(m) * P", "m * P")],
     [("= A[2, 1, 0]", f"= A[{wrong}]") for wrong in ("3, 1, 0", "2, 1, 1", "2, 0, 1")],
     [("return A.sum(axis=1)", f"return A.{wrong}") for wrong in ("sum(axis=0)", "mean(axis=1)")],
-    [("[c_H, c_S, 0],\n", f"[{wrong}],\n") for wrong in ("c_H, c_H, 0", "c_H, c_S, ic_D")],
+    [
+        ("[c_H, c_S, 0],\n", "[c_H, c_S, ic_D],\n"),
+        ("[\n            [c_H, c_S, ic_D],", "[\n            [c_H, c_H, ic_D],"),
+    ],
     [("u_S - du_HS", wrong) for wrong in ("u_S + du_HS", "u_H - du_HS", "u_S * (1 - du_HS)")],
     [("Y = A * R", "Y = A + R"), ("Y.sum(axis=(1, 2))", "A.sum(axis=(1, 2))")],
     [
