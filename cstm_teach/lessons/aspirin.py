@@ -552,11 +552,6 @@ icer_between.mistake(
     "you divide the whole cost by the extra QALYs.\nThe old strategy costs money too: take it off.",
 )
 icer_between.mistake(
-    "brackets missing",
-    lambda cost_new, qaly_new, cost_old, qaly_old: cost_new - cost_old / qaly_new - qaly_old,
-    "Python has divided before subtracting.\nPut brackets round each difference.",
-)
-icer_between.mistake(
     "sign dropped",
     lambda *totals: abs(icer_between(*totals)),
     "you drop the sign, so a saving looks like a cost.\nLeave a negative ratio negative.",
@@ -737,9 +732,4 @@ highest_price.mistake(
     "total for per year",
     lambda threshold, qalys, saved, years: highest_price(threshold, qalys, saved, 1),
     "{got:,.2f} is the most to pay over the whole model.\nThe price is for one year on aspirin.",
-)
-highest_price.mistake(
-    "brackets missing",
-    lambda threshold, qalys, saved, years: threshold * qalys + saved / years,
-    "you spread only the savings over the years.\nPut brackets round the sum before you divide.",
 )

@@ -292,12 +292,6 @@ cohort_trace.mistake(
     "`range(a, b)` stops just before `b`, so your loop takes one step too few.",
 )
 cohort_trace.mistake(
-    "return inside the loop",
-    lambda m0, P, n_cycles: _filled_up_to(1, cohort_trace(m0, P, n_cycles)),
-    "only rows 0 and 1 are filled in.\n"
-    "Is `return` inside the loop? It ends the function at once. Line it up with `for`.",
-)
-cohort_trace.mistake(
     "cohort not advanced",
     lambda m0, P, n_cycles: [m0, *[m0 @ P] * n_cycles],
     "every row after row 0 is the same.\nEach row comes from the row before it, not from `m0`.",
@@ -382,12 +376,6 @@ rewards_by_cycle.mistake(
     "total for per cycle",
     lambda trace, rewards: (trace @ rewards).sum(),
     "{got:,.2f} is the total over all cycles.\nThat comes next. Here, keep one value per cycle.",
-)
-rewards_by_cycle.mistake(
-    "operands swapped",
-    lambda trace, rewards: rewards @ trace,
-    "the two sides of `@` do not fit.\n"
-    "`@` pairs each row of its left side with its right side, so the trace goes on the left.",
 )
 
 

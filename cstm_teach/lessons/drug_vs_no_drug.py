@@ -423,11 +423,6 @@ progression_by_cycle.mistake(
     "you have a value for cycle 0 too.\nNobody moves into row 0, so it needs no probability.",
 )
 progression_by_cycle.mistake(
-    "power for product",
-    lambda p, n_cycles: p ** np.arange(1, n_cycles + 1),
-    "your probabilities shrink.\nMultiply by the cycle's number with `*`. `**` is a power.",
-)
-progression_by_cycle.mistake(
     "only the last cycle returned",
     lambda p, n_cycles: p * n_cycles,
     "{got:g} is the last cycle alone.\nReturn one probability for every cycle.",

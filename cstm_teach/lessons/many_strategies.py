@@ -543,13 +543,6 @@ best_buy.mistake(
     "you pick the most effective strategy whose average cost per QALY is under the threshold.\n"
     "An average hides what the last QALYs cost. Use net benefit.",
 )
-best_buy.mistake(
-    "brackets missing",
-    lambda cost, qaly, threshold: threshold * qaly - cost.idxmax(),
-    "you are doing arithmetic with a name.\n"
-    "`.idxmax()` acts on what stands just before it, so put brackets round the whole net "
-    "benefit.",
-)
 
 Outcome = Callable[[Mapping[str, float]], float]
 Ranges = Mapping[str, tuple[float, float]]

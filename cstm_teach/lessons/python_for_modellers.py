@@ -67,11 +67,6 @@ qalys.mistake(
     lambda utility, years: (1 - utility) * years,
     "these are the QALYs lost to illness.\nThe question asks for those that are lived.",
 )
-qalys.mistake(
-    "power for multiplied",
-    lambda utility, years: utility**years,
-    "more years give fewer QALYs in your function.\n`**` is a power. One `*` multiplies.",
-)
 
 
 @plan.function(
@@ -91,25 +86,9 @@ def present_value(amount: float, rate: float, years: float) -> float:
 
 
 present_value.mistake(
-    "^ for a power",
-    lambda amount, rate, years: amount / (1 + rate) ^ years,
-    "`^` is a power in Excel and R, but not in Python.\nWrite `**`, as in `2 ** 3`.",
-)
-present_value.mistake(
     "compounded for discounted",
     lambda amount, rate, years: amount * (1 + rate) ** years,
     "{got:,.2f} is more than the amount itself.\nA later cost counts for less, so divide.",
-)
-present_value.mistake(
-    "brackets missing",
-    lambda amount, rate, years: amount / 1 + rate**years,
-    "the amount has hardly changed.\nPowers and division come before `+`, so `1 + rate` needs "
-    "brackets round it.",
-)
-present_value.mistake(
-    "power inside the brackets",
-    lambda amount, rate, years: amount / (1 + rate**years),
-    "only the rate is raised to the power.\nClose the brackets round `1 + rate` before `**`.",
 )
 present_value.mistake(
     "1 - rate for 1 / (1 + rate)",
@@ -125,11 +104,6 @@ present_value.mistake(
     "multiplied for a power",
     lambda amount, rate, years: amount / (1 + rate) * years,
     "you multiply by the years.\nThe years are a power, which takes two stars: `**`.",
-)
-present_value.mistake(
-    "amount inside the power",
-    lambda amount, rate, years: (amount / (1 + rate)) ** years,
-    "the amount is raised to the power too.\nOnly `1 + rate` belongs in the brackets before `**`.",
 )
 
 
@@ -166,13 +140,6 @@ survivors.mistake(
     "one year too many",
     lambda n_people, p_die, n_years: survivors(n_people, p_die, n_years + 1),
     "your list runs one year too long.\nYear 0 is in it already, so loop `n_years` times.",
-)
-survivors.mistake(
-    "return inside the loop",
-    lambda *arguments: survivors(*arguments)[:2],
-    "your list stops after year 1.\n"
-    "Is `return` inside the loop? It ends the function at once. Line it up with `for`. "
-    "The line that appends belongs inside.",
 )
 survivors.mistake(
     "the dead kept",
@@ -227,11 +194,6 @@ cost_by_state.mistake(
     "{got:,.0f} is the total over all states.\nKeep one value for each state.",
 )
 cost_by_state.mistake(
-    "added for multiplied",
-    lambda people, costs: people + costs,
-    "you have added people to pounds.\nEach person has the cost, so multiply.",
-)
-cost_by_state.mistake(
     "everyone in every state",
     lambda people, costs: people.sum() * costs,
     "you charge each state's cost to the whole clinic.\n"
@@ -260,12 +222,6 @@ total_cost.mistake(
     "added before multiplying",
     lambda people, costs: people.sum() * costs.sum(),
     "everyone pays the cost of every state.\nMultiply first, and add up afterwards.",
-)
-total_cost.mistake(
-    "sum applied to one array",
-    lambda people, costs: people * costs.sum(),
-    "`.sum()` has added up only the costs.\n"
-    "It applies to what stands just before it. Put brackets round the product, or use `@`.",
 )
 total_cost.mistake(
     "per person for per cohort",
@@ -347,12 +303,6 @@ sick_after_start.mistake(
     "In R, `-1` leaves out the first row. In Python it picks the last. Use a slice.",
 )
 sick_after_start.mistake(
-    "colon on the wrong side",
-    lambda counts: counts[:1, 1],
-    "this is year 0 alone.\n"
-    "`:1` means before row 1. The place to start goes in front of the colon.",
-)
-sick_after_start.mistake(
     "column not picked",
     lambda counts: counts[1:],
     "the rows are right, but you keep every column.\nName the column after a comma.",
@@ -426,11 +376,6 @@ weight_rows.mistake(
     "you have added the rows together.\n`@` multiplies and adds. Keep the whole table, with `*`.",
 )
 weight_rows.mistake(
-    "divided for multiplied",
-    lambda table, weights: table / weights[:, None],
-    "you have divided by the weights.\nThey are discount factors already, so multiply.",
-)
-weight_rows.mistake(
     "table stood up for the weights",
     lambda table, weights: table[:, None] * weights,
     "`[:, None]` is in the wrong place.\n"
@@ -463,11 +408,6 @@ share_sick.mistake(
     "odds for a share",
     lambda frame: frame["Sick"] / frame["Healthy"],
     "you divide by the healthy alone, which gives odds.\nThe sick are alive too.",
-)
-share_sick.mistake(
-    "brackets missing",
-    lambda frame: frame["Sick"] / frame["Healthy"] + frame["Sick"],
-    "your shares are far above 1.\nDivision comes before `+`, so the sum needs brackets.",
 )
 share_sick.mistake(
     "starting cohort in the denominator",

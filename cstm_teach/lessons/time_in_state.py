@@ -151,11 +151,6 @@ trace_over_time.mistake(
     "your rows do not keep their sum.\nThis is what `P @ m` gives. The cohort goes on the left.",
 )
 trace_over_time.mistake(
-    "return inside the loop",
-    lambda m0, matrices: trace_over_time(m0, matrices[:1]),
-    "your trace stops after one cycle.\nIs `return` indented inside the loop?",
-)
-trace_over_time.mistake(
     "matrices one cycle late",
     lambda m0, matrices: trace_over_time(m0, np.roll(matrices, 1, axis=0)),
     "cycle 1 uses the last matrix, and the others come a cycle late.\n"
@@ -266,11 +261,6 @@ sick_among_living.mistake(
     "you divide by the healthy, which gives odds.\nThe living include the sick.",
 )
 sick_among_living.mistake(
-    "brackets missing",
-    lambda trace: trace[:, 1] + trace[:, 2] / (1 - trace[:, 3]),
-    "only Sicker is divided by the living.\nPut brackets around the sum of the two sick states.",
-)
-sick_among_living.mistake(
     "counting from 1",
     lambda trace: trace[:, 2:].sum(axis=1) / (1 - trace[:, 3]),
     "you count Sicker and Dead.\nColumns count from 0, so Healthy is column 0.",
@@ -366,13 +356,6 @@ weibull_rates.mistake(
     "years counted from 0",
     lambda scale, shape, n: np.diff((scale * np.arange(-1, n)) ** shape),
     "your first year runs from time -1 to time 0.\nStart `k` at 1.",
-)
-weibull_rates.mistake(
-    "no brackets round k - 1",
-    lambda scale, shape, n: np.array(
-        [(scale * k) ** shape - np.power(scale * k - 1, shape) for k in range(1, n + 1)]
-    ),
-    "you take 1 from `scale * k`, not from `k`.\n`k - 1` needs brackets of its own.",
 )
 weibull_rates.mistake(
     "last year only",

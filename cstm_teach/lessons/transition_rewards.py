@@ -87,12 +87,6 @@ def _state_vector_in_every_row(m0: Array, P: Array, n_cycles: int) -> Array:
     return A
 
 
-def _only_one_step(m0: Array, P: Array, n_cycles: int) -> Array:
-    A = dynamics_array(m0, P, n_cycles)
-    A[2:] = 0
-    return A
-
-
 def _overruns_its_array(m0: Array, P: Array, n_cycles: int) -> Array:
     return dynamics_array(m0, P, n_cycles - 1)[n_cycles]
 
@@ -153,12 +147,6 @@ dynamics_array.mistake(
     _state_vector_in_every_row,
     "after slice 0, every row of a slice is the same.\n"
     "`m @ P` is one state vector, repeated to fill the slice. You need the table of `flows`.",
-)
-dynamics_array.mistake(
-    "return inside the loop",
-    _only_one_step,
-    "only slices 0 and 1 are filled in.\n"
-    "Is `return` inside the loop? It ends the function at once. Line it up with `for`.",
 )
 
 _HSD_ARRAY = dynamics_array(ALL_HEALTHY, HSD_MATRIX, 30)
@@ -539,12 +527,6 @@ deaths_from_sick.mistake(
     "odds for a share",
     lambda A: A[1:, 1, 2] / A[1:, 0, 2],
     "you divide by the deaths from Healthy alone.\nDivide by all the new deaths, from both states.",
-)
-deaths_from_sick.mistake(
-    "brackets missing",
-    lambda A: A[1:, 1, 2] / A[1:, 0, 2] + A[1:, 1, 2],
-    "you divide by the deaths from Healthy, and add the others afterwards.\n"
-    "Division comes before `+`, so the sum needs brackets.",
 )
 deaths_from_sick.mistake(
     "deaths of all cycles",

@@ -40,7 +40,6 @@ ATTEMPTS = {
     "trace_over_time": {
         TRACE.format("* matrices[t]", "return np.array(rows)"): "* for @",
         TRACE.format("@ matrices[t - 1]", "return rows"): "matrices one cycle late",
-        TRACE.format("@ matrices[t]", "    return rows"): "return inside the loop",
     },
     "years_of_life": {
         ALIVE.format(":, -1", "-", "/"): "divided by cycle length",

@@ -2,16 +2,19 @@
 
 One side runs beside that code and knows no right answer:
 
-    workbench     answers requests with plain data, using the four below
-    source        the part of a cell that makes the answer, and how to edit it
+    workbench     answers requests with plain data, using the modules below
+    cells         the part of a cell that makes the answer
+    source        that code, parsed, with helpers in `syntax`, and what it held in `kinds`
     edits/        small changes that might mend it, each with a kind and a cost
     reading       what the code shows without being run
-    scratch       a copy of the notebook's variables, in which edited code can do no harm
+    comparisons   the two numbers that made a function answer False
+    scratch       a copy of the notebook's variables, for edited code to run on
+    limits        stops edited code that would run for ever or fill the memory
 
 The other side knows the right answer, and never runs the student's code:
 
     target        compares what the workbench reports with what is right
-    search        decides which edits to try
+    search        decides which edits to try, and `several` which to combine
     tools         the ways of finding a fault, one function each
     wording       what is said of each kind of slip
     resolver      picks what the student sees

@@ -148,7 +148,7 @@ def _with_its_line(verdict: Verdict, case: Case, exercise: Exercise) -> Verdict:
     forgotten = slip == "wrong variable" and case.signs("never used")
     if slip in _NO_MISCONCEPTION or forgotten:
         return _told(verdict, case, exercise, finding)
-    if finding.rival_line:  # either line could be changed, so neither is to blame
+    if finding.rival:  # either line could be changed, so neither is to blame
         return _where_it_raised(verdict, case)
     look = f"Look at line {finding.line}:  `{_quoted(case, finding.line)}`"
     evidence = exercise.evidence(case.observation, case.search.target.seed)
@@ -157,23 +157,23 @@ def _with_its_line(verdict: Verdict, case: Case, exercise: Exercise) -> Verdict:
     return _placed(verdict, case, slip, finding.line, verdict.headline, details)
 
 
-def _told(verdict: Verdict, case: Case, exercise: Exercise, finding: Finding) -> Verdict:
-    slip, says, asks = WORDINGS[finding.kind]
-    if not finding.sure:
+def _statement(case: Case, finding: Finding) -> str:
+    says = filled(WORDINGS[finding.kind].says, finding.about)
+    if finding.rival or not finding.sure:
         says = re.sub(r"^(is )?", r"\1probably ", says)
-    headline = (
-        f"line {finding.line} {filled(says, finding.about)}:  `{_quoted(case, finding.line)}`"
-    )
-    details = [filled(asks, finding.about)]
+    return f"line {finding.line} {says}:  `{_quoted(case, finding.line)}`"
+
+
+def _told(verdict: Verdict, case: Case, exercise: Exercise, finding: Finding) -> Verdict:
+    slip, _, asks = WORDINGS[finding.kind]
+    headline, details = _statement(case, finding), [filled(asks, finding.about)]
     if slip == "wrong variable":
         for unused in case.signs("never used")[:1]:
             details.append(
                 f"You work out `{unused.about}` on line {unused.line}, and never use it."
             )
-    if rival := finding.rival_line:
-        details.append(
-            f"Or the slip is in line {rival}, which must fit it:  `{_quoted(case, rival)}`"
-        )
+    if finding.rival:
+        details.append(f"Or else {_statement(case, finding.rival._replace(sure=True))}")
     if finding.more:
         details.append("Something else is wrong too. Mend this first, and check again.")
     if "failure" in case.observation:

@@ -17,7 +17,7 @@ Edits = tuple[int, ...]
 
 WORK = 1_900_000  # in rough microseconds
 _BATCH_WORK = 40_000
-_AS_LIKELY = 0.45  # a difference of cost that is too small to choose by
+_AS_LIKELY = 0.55  # a difference of cost that is too small to choose by
 _EVERYDAY = 2.5  # the cost of an edit that needs no further grounds to be believed
 
 
@@ -147,14 +147,18 @@ class Search:
                 yield edits
 
     def _goes_round(self, edits: Edits) -> bool:
-        """Whether it gets the result another way, so that a loop of the student's does nothing."""
+        """Whether it gets the result another way, so that a loop or test of theirs goes idle."""
         if self.cost(edits) <= _EVERYDAY:
             return False
-        return any(
-            self.read([(*edits, without)], self.probe)[0].right and self._holds((*edits, without))
-            for without in self._listing["without a loop"][:4]
-            if without not in edits
-        )
+        start = self.readings[()].numbers
+        for removal in self._listing["removals"][:8]:
+            without = (*edits, removal)
+            if removal not in edits and self.read([without], self.probe)[0].right:
+                alone = self.read([(removal,)], self.probe)[0].numbers
+                mattered = start is None or alone is None or alone.tobytes() != start.tobytes()
+                if (mattered or self.target.is_coarse) and self._holds(without):
+                    return True
+        return False
 
     def _holds(self, edits: Edits) -> bool:
         for fresh in (False, True):
@@ -181,6 +185,24 @@ class Search:
         except OutOfTime:
             rival = None
         return Mend(found, rival and rival[0])
+
+    def rival_among(self, edit: int, edits: Edits) -> int | None:
+        """An edit on another line that can take this one's place among several."""
+        effect = self.readings.get((edit,), Reading(False)).numbers
+        if effect is None:
+            return None
+        rest, limit = [e for e in edits if e != edit], self.cost((edit,)) + 1.5 * _AS_LIKELY
+        alike = [
+            (*rest, *other)
+            for other in self.singles
+            if self.cost(other) <= limit and self.line(other[0]) != self.line(edit)
+            if (numbers := self.readings.get(other, Reading(False)).numbers) is not None
+            and self.target.close(numbers, effect).all()
+        ]
+        return next(
+            (e[-1] for e in alike[:4] if self.read([e], self.probe)[0].right and self._holds(e)),
+            None,
+        )
 
     def behaves_like(self, edits: Edits, mistake: Mistake) -> bool:
         """On every input, fresh ones too."""

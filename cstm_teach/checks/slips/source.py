@@ -1,58 +1,14 @@
 """The part of a cell that makes an answer, as text that can be edited in place."""
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
 from cstm_teach.checks.slips.kinds import Kinds
-from cstm_teach.checks.slips.syntax import SCOPES, called, names_in, parameters
+from cstm_teach.checks.slips.syntax import SCOPES, Edit, around, called, names_in, parameters, put
 
-_LAST = 10**9
 _ATOMS = (ast.Name, ast.Constant, ast.Call, ast.Subscript, ast.Attribute, ast.List, ast.Dict)
-
-
-class Splice(NamedTuple):
-    """Put `text` in place of the characters from `start` to `end`. `order` breaks ties."""
-
-    start: int
-    end: int
-    order: int
-    text: str
-
-
-class Edit(NamedTuple):
-    """A change that would mend one kind of slip. A lower `cost` means a likelier slip.
-
-    `about` is the piece of the student's own code that the feedback may quote.
-    """
-
-    cost: float
-    kind: str
-    line: int
-    splices: tuple[Splice, ...]
-    about: str = ""
-
-
-def put(start: int, end: int, text: str) -> tuple[Splice]:
-    return (Splice(start, end, _LAST // 2, text),)
-
-
-def around(start: int, end: int, before: str, after: str) -> tuple[Splice, Splice]:
-    """Ordered so that the brackets of two edits nest."""
-    length = end - start
-    return Splice(start, start, _LAST - length, before), Splice(end, end, length, after)
-
-
-def spliced(text: str, splices: Iterable[Splice]) -> str | None:
-    """The edited text, or None if two splices overlap."""
-    pieces, reached = [], 0
-    for start, end, _, new in sorted(splices):
-        if start < reached:
-            return None
-        pieces += [text[reached:start], new]
-        reached = end
-    return "".join([*pieces, text[reached:]])
 
 
 class Source:
@@ -71,6 +27,10 @@ class Source:
         self._all: dict[Any, list[Any]] = {}
         self._values = [node for node in self.all(ast.expr) if self._is_value(node)]
         self.unused = self._unused()
+        self._stores: dict[str, list[ast.Name]] = {}
+        for name_node in self.all(ast.Name):
+            if isinstance(name_node.ctx, ast.Store):
+                self._stores.setdefault(name_node.id, []).append(name_node)
         self.kinds = Kinds()
         self.example: dict[str, Any] = {}  # the arguments of the first input, by name
         self.has_lists = bool(self.all(ast.List | ast.Tuple))
@@ -180,6 +140,9 @@ class Source:
         """Put the node where `form` has `$`."""
         before, after = form.split("$")
         splices = around(*self.span(node), f"({before}(", f"){after})")
+        # What is wrong with a variable is more likely to be wrong where it was worked out.
+        if self.definition(node) and kind not in ("not called", "whole for part"):
+            cost += 0.6
         return Edit(cost, kind, node.lineno, splices, self.of(node))
 
     def swap(self, first: Any, second: Any, cost: float, kind: str) -> Edit:
@@ -253,6 +216,14 @@ class Source:
             for loop in getattr(holder, "generators", []):
                 names += names_in(loop.target, ast.Store)
         return [name for name in dict.fromkeys(names) if name != "_"]
+
+    def definition(self, node: ast.AST) -> Any:
+        """For a variable that is given a value only once, the assignment that does it."""
+        stores = self._stores.get(getattr(node, "id", ""), [])
+        if len(stores) != 1 or self.bound(self.function(node)).get(stores[0].id, 0) == 0:
+            return None
+        parent = self.parent[stores[0]]
+        return parent if isinstance(parent, ast.Assign) else None
 
     def counters(self, node: ast.AST) -> list[str]:
         return [name for name in self.variables(node) if self.kinds.was(name, "int")][-5:]

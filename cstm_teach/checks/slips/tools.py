@@ -31,7 +31,7 @@ class Finding(NamedTuple):
     about: str = ""
     more: bool = False
     sure: bool = True
-    rival_line: int | None = None
+    rival: "Finding | None" = None  # as good an explanation, on another line
 
 
 @dataclass
@@ -88,7 +88,7 @@ class Case:
 
     def finding(self, edit: int, more: bool = False) -> Finding:
         reply = self.search.ask("describe", edit=edit)
-        sure = self.search.cost((edit,)) <= 3
+        sure = self.search.cost((edit,)) <= _LIKELY
         return Finding(str(reply["kind"]), int(reply["line"]), str(reply["about"]), more, sure)
 
 
@@ -108,10 +108,14 @@ def _dearest_believable(search: Search) -> float:
 def _mended(case: Case, mend: Mend | None) -> Finding | None:
     if mend is None:
         return None
-    first = min(mend.edits, key=lambda edit: case.search.cost((edit,)))
-    lines = {case.search.line(edit) for edit in mend.edits}
-    rival = None if mend.rival is None else case.search.line(mend.rival)
-    return case.finding(first, len(lines) > 1)._replace(rival_line=rival)
+    search, rivals = case.search, {mend.edits[0]: mend.rival}
+    if len(mend.edits) > 1:
+        rivals = {edit: search.rival_among(edit, mend.edits) for edit in mend.edits}
+    # Of several slips, name the one that is least in doubt.
+    first = min(rivals, key=lambda edit: search.cost((edit,)) + (rivals[edit] is not None))
+    lines = {search.line(edit) for edit in mend.edits}
+    rival = None if (other := rivals[first]) is None else case.finding(other)
+    return case.finding(first, len(lines) > 1)._replace(rival=rival)
 
 
 def quick_edit(case: Case) -> Finding | None:
@@ -130,7 +134,8 @@ def an_edit_for_each_case(case: Case) -> Finding | None:
 
 def edit_that_mends_some_inputs(case: Case) -> Finding | None:
     edits = case.climbed[0][:1]
-    if edits and case.search.cost(edits) <= min(4.3, 1.5 + 0.6 * case.several.gain(edits)):
+    weight = 0.6 if case.search.target.is_coarse else 1.2  # of one more input that comes out right
+    if edits and case.search.cost(edits) <= min(4.3, 1.5 + weight * case.several.gain(edits)):
         return _one_of_several(case, edits)
     return None
 

@@ -148,6 +148,8 @@ missing letter | wrong label | leaves something out of a piece of text | Does $ 
 fixed size | typed-in number | writes out a fixed number of values | $ has the same length whatever the input. What if there are more, or fewer?
 rows only | rows and columns | cuts the rows, and keeps every column | What shape is $, and what shape do you need?
 only the last | = for += | overwrites $ on every turn | Only the last turn's value is left. How do you keep them all?
+not always set | missing case | starts a test that gives $ a value only in some cases | What should it be when none of these branches is taken?
+compared whole | wrong comparison | compares the wrong things | Text, lists and tuples are compared in dictionary order. What about them should $ compare?
 never changes | endless loop | starts a loop that never ends | What changes $ from one turn to the next?
 """
 

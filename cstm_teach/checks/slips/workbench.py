@@ -25,8 +25,8 @@ from cstm_teach.checks.slips.edits import edits_of
 from cstm_teach.checks.slips.kinds import labels_of
 from cstm_teach.checks.slips.limits import Endless
 from cstm_teach.checks.slips.scratch import FILE, Scratch, compiled, harmless
-from cstm_teach.checks.slips.source import Edit, Source, spliced
-from cstm_teach.checks.slips.syntax import parameters
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, parameters, spliced
 from cstm_teach.checks.time_limit import TooSlow, time_limit
 
 Message = dict[str, Any]
@@ -34,6 +34,7 @@ Message = dict[str, Any]
 MAX_CODE = 8_000  # characters; longer code is not searched
 SECONDS_TO_REPLY = 3.0
 _SECONDS_A_RUN = 0.4
+_REMOVALS = ("extra loop", "extra condition")
 _TURNS = 1_000  # that edited code may always take
 _TURNS_UNEDITED = 20_000
 
@@ -123,7 +124,7 @@ class Workbench:
     def _list_edits(self) -> Message:
         return {
             "edits": [[edit.cost, edit.line] for edit in self._edits],
-            "without a loop": [i for i, e in enumerate(self._edits) if e.kind == "extra loop"],
+            "removals": [i for i, e in enumerate(self._edits) if e.kind in _REMOVALS],
         }
 
     def _describe(self, edit: int) -> Message:

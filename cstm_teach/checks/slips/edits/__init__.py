@@ -20,7 +20,8 @@ from cstm_teach.checks.slips.edits import (
     statements,
     variables,
 )
-from cstm_teach.checks.slips.source import Edit, Source
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit
 
 MAX_EDITS = 6_000
 
@@ -57,12 +58,16 @@ def _puts_a_list_in_itself(source: Source, edit: Edit) -> bool:
 def _repeated(source: Source, edits: list[Edit]) -> Iterator[Edit]:
     """One slip that was made in several places, as happens with copy and paste."""
     same: dict[object, dict[object, Edit]] = defaultdict(dict)
+    plainest = set()
     for edit in edits:
         change = tuple((source.text[s.start : s.end], s.text) for s in edit.splices)
         same[edit.kind, change, edit.about][edit.splices] = edit
         if edit.cost < 4:
             same[edit.kind, change, None][edit.splices] = edit
             same[edit.kind, change, edit.line][edit.splices] = edit
+        if edit.cost < 1.4 and edit.splices[0][:2] not in plainest:
+            plainest.add(edit.splices[0][:2])
+            same[edit.kind][edit.splices] = edit
     made = set()
     for places in same.values():
         if 1 < len(places) <= 12 and (key := frozenset(places)) not in made:

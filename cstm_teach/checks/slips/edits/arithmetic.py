@@ -7,8 +7,8 @@ from typing import Any
 
 from cstm_teach.checks.slips.edits.ingredients import ingredients
 from cstm_teach.checks.slips.kinds import ARRAY, NUMERIC, SEQUENCE
-from cstm_teach.checks.slips.source import Edit, Source, put
-from cstm_teach.checks.slips.syntax import called, names_in
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, called, names_in, put
 
 _CONFUSED = {
     "+": {"-": 1.6, "*": 2.5, "/": 3.4, "|": 3.4},

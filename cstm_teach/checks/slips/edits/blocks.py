@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from cstm_teach.checks.slips.source import Edit, Source, put
-from cstm_teach.checks.slips.syntax import names_in
+from cstm_teach.checks.slips.edits.ingredients import results
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, names_in, put
 
 _LOOPS = ast.For | ast.While
 _BLOCKS = _LOOPS | ast.If
@@ -72,7 +73,7 @@ def indented_too_much(source: Source) -> Iterator[Edit]:
             kind = "return in loop" if isinstance(node, ast.Return) else "inside the loop"
             kind, cost = kind if left_a_loop else "indented", 1.5 + 0.1 * depth
             start, end = source.whole_lines(holder)
-            cost += 0.7 * (block is holder.body and bool(holder.orelse))  # past an `else`
+            cost += 1.2 * (block is holder.body and bool(holder.orelse))  # past an `else`
             if len(rest) <= 3:
                 yield _moved(source, rest, end, holder, cost + 0.2 * (len(rest) - 1), kind)
             if len(rest) > 1:
@@ -87,13 +88,33 @@ def done_only_once(source: Source) -> Iterator[Edit]:
         for loop in source.all(_LOOPS):
             uses = names_in(loop) + names_in(loop, ast.Store)
             if loop.lineno > node.lineno and set(changes) & set(uses):
+                # Starting a running value afresh makes sense only for an inner loop to build on.
+                is_outer = any(isinstance(n, _LOOPS) for n in ast.walk(loop) if n is not loop)
+                is_running = bool(set(changes) & set(names_in(loop, ast.Store)))
+                cost = 2.5 if is_running and not is_outer else 1.7
                 for i, inner in enumerate(loop.body[:4]):
                     edit = source.insert_before(
-                        inner, source.of(node), 1.7 + 0.3 * i, "before the loop"
+                        inner, source.of(node), cost + 0.3 * i, "before the loop"
                     )
                     yield edit._replace(line=node.lineno)
-                edit = source.insert_after(loop.body[-1], source.of(node), 2.2, "before the loop")
+                edit = source.insert_after(
+                    loop.body[-1], source.of(node), cost + 0.5, "before the loop"
+                )
                 yield edit._replace(line=node.lineno)
+
+
+def missing_branches(source: Source) -> Iterator[Edit]:
+    """A variable that gets its first value in some branches of an `if`, and not in others."""
+    for node in source.all(ast.If):
+        if isinstance(source.parent[node], ast.If):
+            continue
+        for name in names_in(node, ast.Store):
+            if source.bound(source.function(node)).get(name, 0) > node.lineno:
+                for text, rarity in results(source, node):
+                    edit = source.insert_before(
+                        node, f"{name} = {text}", 1.5 + 3 * abs(rarity), "not always set"
+                    )
+                    yield edit._replace(about=name)
 
 
 def order_of_lines(source: Source) -> Iterator[Edit]:
@@ -105,7 +126,8 @@ def order_of_lines(source: Source) -> Iterator[Edit]:
             touched = set(names_in(node) + names_in(node, ast.Store))
             passed = block[j:i] if j < i else block[i + 1 : j + 1]
             related = any(touched & {*names_in(n), *names_in(n, ast.Store)} for n in passed)
-            if related and j != i - 1 and block[j] in lines:
+            ends = any(isinstance(each, ast.Return) for each in [node, *passed])
+            if related and not ends and j != i - 1 and block[j] in lines:
                 place = source.whole_lines(block[j])[j > i]
                 yield _moved(source, [node], place, node, 1.8 + 0.3 * abs(i - j), "order of lines")
 
@@ -125,11 +147,16 @@ def branches(source: Source) -> Iterator[Edit]:
         start, about = source.span(node)[0], source.of(node.test)
         if source.of(node).startswith("elif"):
             yield Edit(2.0, "if or elif", node.lineno, put(start, start + 2, ""), about)
-            earlier: Any = source.parent[node]
-            bodies = [(source.span(n.test)[0], source.span(n.body[-1])[1]) for n in (earlier, node)]
-            texts = [source.text[first:last] for first, last in bodies]
-            splices = put(*bodies[0], texts[1]) + put(*bodies[1], texts[0])
-            yield Edit(2.3, "order of tests", earlier.lineno, splices, source.of(earlier.test))
+            for earlier in source.ancestors(node):
+                if not isinstance(earlier, ast.If) or earlier.col_offset != node.col_offset:
+                    break
+                one, other = (
+                    (source.span(n.test)[0], source.span(n.body[-1])[1]) for n in (earlier, node)
+                )
+                splices = put(*one, source.text[slice(*other)]) + put(
+                    *other, source.text[slice(*one)]
+                )
+                yield Edit(2.0, "order of tests", earlier.lineno, splices, source.of(earlier.test))
         else:
             yield Edit(2.0, "if or elif", node.lineno, put(start, start, "el"), about)
             yield Edit(2.4, "if for while", node.lineno, put(start, start + 2, "while"), about)
@@ -146,6 +173,7 @@ GENERATORS = [
     indented_too_little,
     indented_too_much,
     done_only_once,
+    missing_branches,
     order_of_lines,
     new_values_for_old,
     branches,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-from cstm_teach.checks.slips.source import Edit, Source, Splice, around, put
-from cstm_teach.checks.slips.syntax import called
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, Splice, around, called, put
 
 _CHAINS = ast.BinOp | ast.Compare
 

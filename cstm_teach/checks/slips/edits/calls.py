@@ -12,8 +12,8 @@ import numpy as np
 
 from cstm_teach.checks.slips.edits.ingredients import ingredients
 from cstm_teach.checks.slips.kinds import ARRAY, COLLECTION, LIST, MANY, NUMBER
-from cstm_teach.checks.slips.source import Edit, Source, put
-from cstm_teach.checks.slips.syntax import called
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, called, put
 
 _FAMILIES = [
     family.split()
@@ -129,6 +129,8 @@ def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
             whole = source.unit(node.func)
             yield source.replace(node, f"{whole}[{inside}]", 1.0, "round for square", node.func)
             yield source.replace(node, f"{whole} * ({inside})", 1.2, "missing *", node.func)
+        if called(node) in ("eye", "identity"):
+            yield source.wrap(node, "0 * $", 2.2, "function")._replace(about=source.of(node.func))
         if called(node) in ("sort", "reverse") and source.is_method(node):
             given = ", ".join(map(source.of, [node.func.value, *node.keywords]))
             new = f"sorted({given})" if called(node) == "sort" else f"{given}[::-1]"

@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from cstm_teach.checks.slips.kinds import ARRAY, COLLECTION, NUMBER, NUMERIC, SEQUENCE
-from cstm_teach.checks.slips.source import Edit, Source, put
-from cstm_teach.checks.slips.syntax import called
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, called, put
 
 _CONFUSED = {
     "<": {"<=": 1.4, ">": 1.7, ">=": 2.1, "==": 2.9, "!=": 2.9},
@@ -31,10 +31,13 @@ def comparisons(source: Source) -> Iterator[Edit]:
             for new, cost in _CONFUSED.get(old, {}).items():
                 kind = "edge" if old[0] == new[0] in "<>" else "comparison"
                 yield Edit(cost, kind, node.lineno, put(start, end, f" {new} "), source.of(node))
+            if source.kinds.was(left, ("text", "list")) and source.kinds.alike(left, right):
+                lengths = f"(len({source.of(left)}) {old} len({source.of(right)}))"
+                yield source.replace(node, lengths, 2.1, "compared whole")
             if source.kinds.was(left, ("tuple", "list")) and source.kinds.alike(left, right):
                 for i in (0, 1):
                     parts = f"({source.unit(left)}[{i}] {old} {source.unit(right)}[{i}])"
-                    yield source.replace(node, parts, 2.1, "whole for part")
+                    yield source.replace(node, parts, 2.1, "compared whole")
             if old in ("==", "!=") and getattr(right, "elts", None) == []:
                 yield source.replace(
                     node, f"(len({source.of(left)}) {old} 0)", 1.8, "one kind of empty"

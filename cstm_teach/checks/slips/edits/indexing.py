@@ -6,8 +6,8 @@ from itertools import combinations, product
 from typing import Any
 
 from cstm_teach.checks.slips.kinds import ARRAY, COLLECTION, LIST, MANY, NUMBER, SEQUENCE
-from cstm_teach.checks.slips.source import Edit, Source, put
-from cstm_teach.checks.slips.syntax import called
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, called, put
 
 _RANGES = ("range", "arange")
 _REDUCTIONS = (
@@ -35,7 +35,9 @@ def off_by_one(source: Source) -> Iterator[Edit]:
         elif isinstance(node, ast.Constant):
             continue  # see `literals`
         elif isinstance(getattr(parent, "op", None), ast.Pow) or called(node) == "len":
-            cost = 1.7
+            cost = 1.9
+        elif isinstance(parent, ast.Assign) and isinstance(node, ast.BinOp):
+            cost = 1.8
         for form, extra in (("$ + 1", 0), ("$ - 1", 0), ("$ + 2", 1.6), ("$ - 2", 1.6)):
             yield source.wrap(node, form, cost + extra, kind)._replace(about=source.of(about))
         if kind == "position":

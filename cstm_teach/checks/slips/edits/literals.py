@@ -9,8 +9,8 @@ from typing import Any
 
 from cstm_teach.checks.slips.edits.ingredients import ingredients, results, sizes
 from cstm_teach.checks.slips.kinds import NUMBER, NUMERIC, SEQUENCE
-from cstm_teach.checks.slips.source import Edit, Source, put
-from cstm_teach.checks.slips.syntax import called, names_in
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, called, names_in, put
 
 _STARTS = ("0", "1", "-1", "_np.inf", "-_np.inf", "[]", "''", "()", "{}", "None", "[0]", "[1]")
 # Choices that the course's engine and numpy take as text.

@@ -4,11 +4,11 @@ import ast
 from collections.abc import Iterator
 from typing import Any
 
-from cstm_teach.checks.slips.edits.ingredients import results
+from cstm_teach.checks.slips.edits.ingredients import ingredients, results
 from cstm_teach.checks.slips.kinds import ARRAY, COLLECTION, MANY, NUMBER, SEQUENCE
 from cstm_teach.checks.slips.reading import changes_in_place
-from cstm_teach.checks.slips.source import Edit, Source, put
-from cstm_teach.checks.slips.syntax import IN_PLACE, called, names_in, parameters
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import IN_PLACE, Edit, called, names_in, parameters, put
 
 _MUTABLE = ARRAY | {"list", "dict", "set"}
 
@@ -35,7 +35,7 @@ def assignments(source: Source) -> Iterator[Edit]:
                 yield source.replace(node, text, 2.2, "missing key", target)
             continue
         if isinstance(target, ast.Subscript) or name in source.variables(node):
-            cost = 1.5 if source.holder(node, ast.For | ast.While) else 2.3
+            cost = 1.5 if source.holder(node, ast.For | ast.While) else 2.6
             for operator, extra in (("+", 0), ("*", 0.3), ("-", 0.6), ("and", 0.4), ("or", 0.4)):
                 text = f"{name} = {name} {operator} {source.unit(value)}"
                 yield source.replace(node, text, cost + extra, "overwrites", target)
@@ -211,12 +211,19 @@ def missing_lines(source: Source) -> Iterator[Edit]:
         for name in names:
             if name in changed or name not in names_in(loop):
                 continue
-            for new in (each for each in changed if kinds.alike(name, each)):
-                edit = source.insert_after(loop.body[-1], f"{name} = {new}", 3.2, "not updated")
+            news = [text for text, _ in ingredients(source, loop.body[-1]) if text != name]
+            is_set_once = source.bound(source.function(loop)).get(name, 0) > 0
+            cost = 2.4 if is_set_once and kinds.was(name, NUMBER) else 3.1
+            for new in (each for each in news if kinds.alike(name, each)):
+                if not any(each in new for each in changed):
+                    continue
+                edit = source.insert_after(
+                    loop.body[-1], f"{name} = {new}", cost + 0.2, "not updated"
+                )
                 yield edit._replace(line=loop.lineno, about=name)
                 for branch in (each for each in loop.body if isinstance(each, ast.If)):
                     edit = source.insert_after(
-                        branch.body[-1], f"{name} = {new}", 3.0, "not updated"
+                        branch.body[-1], f"{name} = {new}", cost, "not updated"
                     )
                     yield edit._replace(line=branch.lineno, about=name)
         for name in (each for each in names if kinds.was(each, "list")):

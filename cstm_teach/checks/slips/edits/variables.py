@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+from collections import Counter
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import combinations
@@ -11,27 +12,49 @@ import numpy as np
 
 from cstm_teach.checks.slips.edits.ingredients import ingredients, sizes
 from cstm_teach.checks.slips.kinds import NUMBER
-from cstm_teach.checks.slips.source import Edit, Source, put
-from cstm_teach.checks.slips.syntax import names_in, parameters
+from cstm_teach.checks.slips.source import Source
+from cstm_teach.checks.slips.syntax import Edit, called, names_in, parameters, put
 
 _FROM_R = {"TRUE": "True", "FALSE": "False", "true": "True", "false": "False", "length": "len"}
 
 
+def _is_only_passed_on(source: Source, node: ast.Name) -> bool:
+    """Then a variable of another kind can take its place without an error."""
+    parent = source.parent[node]
+    is_searched = isinstance(parent, ast.Compare) and isinstance(parent.ops[0], ast.In | ast.NotIn)
+    return is_searched or isinstance(parent, ast.Return) or called(parent) == "append"
+
+
 def other_variables(source: Source) -> Iterator[Edit]:
+    """If a variable's only use is replaced, the slip may well be in how it was worked out."""
+    uses = Counter(node.id for node in source.values() if isinstance(node, ast.Name))
+    for node, edit in _replaced_variables(source):
+        made = source.definition(node)
+        if made and uses[node.id] == 1 and edit.splices[0].text not in source.unused:
+            yield edit._replace(kind="quantity", line=made.lineno, about=source.of(made.value))
+        else:
+            yield edit
+
+
+def _replaced_variables(source: Source) -> Iterator[tuple[ast.Name, Edit]]:
     for node in source.values():
         if not isinstance(node, ast.Name):
             continue
         is_outside = source.is_outside(node)
         kind = "notebook variable" if is_outside else "variable"
         for text, rarity in ingredients(source, node):
-            cost = 2.2 + rarity / 2 + 1.3 * (not source.kinds.alike(node, text)) - 0.8 * is_outside
+            is_unlike = not (source.kinds.alike(node, text) or _is_only_passed_on(source, node))
+            cost = 2.2 + rarity / 2 + 1.3 * is_unlike - 0.8 * is_outside
             if text != node.id:
-                yield source.replace(node, text, cost + 0.9 * (not text.isidentifier()), kind)
+                yield node, source.replace(node, text, cost + 0.9 * (not text.isidentifier()), kind)
         if source.kinds.was(node, NUMBER):
             for text, rarity in sizes(source, node):
-                yield source.replace(node, text, (1.5 if is_outside else 3.4) + rarity, kind)
+                yield node, source.replace(node, text, (1.5 if is_outside else 3.4) + rarity, kind)
             for number in ("0", "1", "-1"):
-                yield source.replace(node, number, 3.6, kind)
+                yield node, source.replace(node, number, 3.6, kind)
+
+
+def other_targets(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.Name):
         parent = source.parent[node]
         is_changed = isinstance(getattr(parent, "ctx", node.ctx), ast.Store)
@@ -115,4 +138,11 @@ def overwritten_arguments(source: Source) -> Iterator[Edit]:
             yield Edit(2.0, "name reused", loop.lineno, sum(renamed, ()), name)
 
 
-GENERATORS = [other_variables, other_quantities, unknown_names, exchanges, overwritten_arguments]
+GENERATORS = [
+    other_variables,
+    other_targets,
+    other_quantities,
+    unknown_names,
+    exchanges,
+    overwritten_arguments,
+]
