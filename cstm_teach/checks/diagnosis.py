@@ -70,7 +70,8 @@ _ERROR_ADVICE = [
     (
         r"truth value of a",
         "`if`, `and` and `or` need one True or False, and this is a whole array of them. Reduce "
-        "it with `.all()` or `.any()`, or choose entry by entry with `np.where`.",
+        "it with `.all()` or `.any()`, or choose entry by entry with `np.where`. "
+        "For `max` and `min`, arrays need `np.maximum` and `np.minimum`.",
     ),
     (
         r"broadcast|matmul|not aligned|with a sequence",

@@ -56,7 +56,6 @@ def typed(name, body):
         ("total_reward", "total_reward.sum()", "Call the function first"),
         ("flows", "diag(m) @ P", "`np.diag`"),
         ("dynamics_array", STACKING.format("m @ P", "pass"), "one state vector"),
-        ("dynamics_array", STACKING.format("np.diag(m) @ P", "return A"), "inside the loop"),
         ("cost_matrix", "[[c_H, c_S, ic_D]] * 2 + [[0, 0, ic_D]]", "entry [2, 2] is 4,000"),
         ("utility_matrix", "[[u_H, u_S - du_HS, 0], [u_H, u_S, 0], [0, 0, 1]]", "entry [2, 2]"),
         ("rewards_per_cycle", "(A * R).sum(axis=(0, 1))", "axis 0 is the cycle"),

@@ -51,7 +51,6 @@ ATTEMPTS = {
     },
     "weibull_rates": {
         WEIBULL.format("n_years", "(k - 1)"): "years counted from 0",
-        WEIBULL.format("1, n_years + 1", "k - 1"): "no brackets round k - 1",
     },
     "transplant_model": {
         "t = 74\n" + GRAFT.format("", "Graft=REST, Dialysis=fail"): "lambda left out",

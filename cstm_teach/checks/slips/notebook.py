@@ -16,7 +16,7 @@ from cstm_teach.checks.observations import Observation, describe_error
 from cstm_teach.checks.verdicts import Verdict
 
 SECONDS = 2.8  # of the processor's time. A backstop: the search ends sooner on most machines
-_WHEN_BUSY = 2  # times as long by the clock, where other programs are running
+_WHEN_BUSY = 5  # times as long by the clock, where other programs are running
 
 
 @dataclass

@@ -36,6 +36,7 @@ _NO_MISCONCEPTION = (
     "notebook variable",
     "starting value",
 )
+_ERROR_PLACE = r" on line \d+ of (?:your function|its cell|`\w+`):  `(.*)`"
 
 
 def is_worth_searching(exercise: Exercise, verdict: Verdict) -> bool:
@@ -225,6 +226,16 @@ def _quoted(case: Case, line: int) -> str:
 def _placed(
     verdict: Verdict, case: Case, slip: str, line: int, headline: str, details: Sequence[str]
 ) -> Verdict:
+    lines, quoted = [str(each).strip() for each in case.code["lines"]], _quoted(case, line)
+
+    def by_line_of_cell(place: re.Match[str]) -> str:
+        """An error's line is counted within its function, and a slip's within the cell."""
+        if place[1] == quoted and quoted in headline.replace(place[0], ""):
+            return " there."
+        number = line if place[1] == quoted else place[1] in lines and lines.index(place[1]) + 1
+        return f" on line {number}:  `{place[1]}`" if number else place[0]
+
+    details = [re.sub(_ERROR_PLACE, by_line_of_cell, each) for each in details]
     return replace(
         verdict,
         headline=headline,

@@ -171,11 +171,11 @@ class Search:
                     return False
         return True
 
-    def one_edit(self, until: float, as_likely: float = _AS_LIKELY) -> Mend | None:
+    def one_edit(self, until: float) -> Mend | None:
         found = next(self.mends(self.singles, until), None)
         if found is None:
             return None
-        line, limit = self.line(found[0]), self.cost(found) + as_likely
+        line, limit = self.line(found[0]), self.cost(found) + _AS_LIKELY
         rivals = [e for e in self.singles if self.cost(e) <= limit and self.line(e[0]) != line]
         for edits in rivals:  # they were tried in the same batch, and not yet confirmed
             if edits in self.readings and self.readings[edits].right:

@@ -120,7 +120,7 @@ def _mended(case: Case, mend: Mend | None) -> Finding | None:
 
 def quick_edit(case: Case) -> Finding | None:
     """For when a listed mistake has been recognised, and only its line is wanted."""
-    return _mended(case, case.search.one_edit(0.15, as_likely=1)) if case.can_search else None
+    return _mended(case, case.search.one_edit(until=0.15)) if case.can_search else None
 
 
 def likely_edit(case: Case) -> Finding | None:

@@ -150,6 +150,8 @@ rows only | rows and columns | cuts the rows, and keeps every column | What shap
 only the last | = for += | overwrites $ on every turn | Only the last turn's value is left. How do you keep them all?
 not always set | missing case | starts a test that gives $ a value only in some cases | What should it be when none of these branches is taken?
 compared whole | wrong comparison | compares the wrong things | Text, lists and tuples are compared in dictionary order. What about them should $ compare?
+decimal position | wrong type | picks an entry by a decimal number | A position must be a whole number, and $ is not. `/` and `np.zeros` both give decimals.
+ratio compared | wrong comparison | compares a ratio whose bottom may not be positive | What happens to the comparison when $ is negative, or zero?
 never changes | endless loop | starts a loop that never ends | What changes $ from one turn to the next?
 """
 
@@ -168,6 +170,7 @@ _SYNTAX = [
     ("", "indent|tabs", "The lines of one block must start in the same column."),
     ("", "'=='", "`=` stores a value, and `==` compares two."),
     ("", "outside function", "It must be indented, to be part of the function."),
+    (r"\d,\d{3}", "leading zeros", "Write a number with no comma: 1093, or 1_093."),
     ("", "comma|decimal literal", "Is a comma missing, or the `*` of a multiplication?"),
     (r"^\s*[*/@]|[-+*/]\s*$", "", "A formula can go on over several lines only inside brackets."),
     (r"\d\s*%", "", "Python has no percentages. Write 25% as 0.25."),

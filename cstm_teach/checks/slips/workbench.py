@@ -8,7 +8,7 @@ import ast
 import sys
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from copy import deepcopy
 from functools import cached_property
 from types import CodeType
@@ -93,7 +93,7 @@ class Workbench:
             kinds.looks.clear()
             for name, value in zip(parameters(function), given or (), strict=False):
                 kinds.note(name, value)
-            with suppress(Exception, Endless, TooSlow, SystemExit), time_limit(_SECONDS_A_RUN):
+            with suppress(Exception, Endless, TooSlow, SystemExit), _allowing(_SECONDS_A_RUN):
                 code = compiled(spliced(source.text, marks) or "")
                 self._result(code, deepcopy(given), _TURNS, extra)
         for node in source.all(ast.Assign):
@@ -143,7 +143,7 @@ class Workbench:
             usual = self._work.get((number, True))
             seconds = SECONDS_TO_REPLY / 2 if usual is None else _SECONDS_A_RUN + usual * 2e-5
             try:
-                with time_limit(min(seconds, SECONDS_TO_REPLY)):
+                with _allowing(seconds):
                     for edits in candidates[first:]:
                         outcome, spent = self._attempt(edits, number, watch)
                         outcomes.append(outcome)
@@ -205,6 +205,12 @@ class Workbench:
 
         with time_limit(SECONDS_TO_REPLY / 2):
             return {"comparison": decisive_comparison(self._source.text, run)}
+
+
+def _allowing(seconds: float) -> AbstractContextManager[Any]:
+    """Seconds of the processor's time, so that a busy machine finds what an idle one does."""
+    began = time.process_time()
+    return time_limit(SECONDS_TO_REPLY, lambda: time.process_time() - began > seconds)
 
 
 def _work_of(run: Callable[[], Message]) -> int:

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from cstm_teach.course.catalogue import bundled_plan
 from tests.checks.slips.support import plan, verdict_on_cell
 
 ATTEMPTS = """
@@ -207,3 +208,51 @@ def test_an_edit_that_only_goes_round_the_students_loop_is_not_blamed():
     return best"""
     )
     assert [verdict.line] == lines
+
+
+@pytest.mark.parametrize(
+    ("lesson", "slip", "code"),
+    [
+        (
+            "transition_rewards",
+            "return in a loop",
+            """def dynamics_array(m, P, n_cycles):
+    A = np.zeros((n_cycles + 1, len(m), len(m)))
+    A[0] = np.diag(m)
+    for t in range(n_cycles):
+        A[t + 1] = np.diag(m) @ P
+        m = m @ P
+        return A""",
+        ),
+        (
+            "cohort_trace",
+            "return in a loop",
+            """def cohort_trace(m0, P, n_cycles):
+    rows = [m0]
+    for _ in range(n_cycles):
+        rows.append(rows[-1] @ P)
+        return rows""",
+        ),
+        (
+            "time_in_state",
+            "return in a loop",
+            """def trace_over_time(m0, matrices):
+    rows = [m0]
+    for P in matrices:
+        rows.append(rows[-1] @ P)
+        return rows""",
+        ),
+        (
+            "time_in_state",
+            "brackets",
+            """def weibull_rates(scale, shape, n_years):
+    k = np.arange(1, n_years + 1)
+    return (scale * k) ** shape - (scale * k - 1) ** shape""",
+        ),
+    ],
+    ids=lambda text: text.split("(")[0],
+)
+def test_the_lessons_need_not_list_slips_of_python(lesson, slip, code):
+    exercise = bundled_plan(lesson).exercises[re.findall(r"def (\w+)", code)[0]]
+    verdict = verdict_on_cell(exercise, code)
+    assert (verdict.mistake, verdict.slip, verdict.line) == (None, slip, code.count("\n") + 1)

@@ -95,7 +95,7 @@ def extra_operands(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.BinOp):
         is_sum = isinstance(node.op, ast.Add | ast.Sub)
         for kept, dropped in ((node.left, node.right), (node.right, node.left)):
-            cost, kind = 2.5, "extra term" if is_sum else "extra factor"
+            cost, kind = 2.3, "extra term" if is_sum else "extra factor"
             about, number = dropped, getattr(dropped, "value", None)
             if is_sum and number == 1 and dropped is node.left and isinstance(node.op, ast.Sub):
                 cost, kind, about = 1.8, "complement", node

@@ -226,6 +226,8 @@ def _missing_arguments(source: Source, node: ast.Call) -> Iterator[Edit]:
             yield from (
                 source.add_argument(node, each, 2.1, "missing argument") for each in options
             )
+    if called(node) in ("max", "min") and len(node.args) == 2:
+        yield source.replace(node.func, f"_np.{called(node)}imum", 1.6, "function")
     if called(node) in ("max", "min", "sorted", "sort"):
         keys = ["lambda x: x[1]", "lambda x: x[0]", "len", "abs"]
         keys += [f"{source.unit(first)}.get" for first in node.args[:1]]

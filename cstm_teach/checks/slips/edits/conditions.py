@@ -49,6 +49,19 @@ def comparisons(source: Source) -> Iterator[Edit]:
                     yield source.replace(node, close, 1.5, "exact equality")
 
 
+def ratios(source: Source) -> Iterator[Edit]:
+    """`a / b < c` is not `a < c * b` when b is negative or zero."""
+    for node in source.all(ast.Compare):
+        ratio = getattr(source.definition(node.left), "value", node.left)
+        if isinstance(ratio, ast.BinOp) and isinstance(ratio.op, ast.Div) and len(node.ops) == 1:
+            rest = source.text[
+                source.outer_span(node.left)[1] : source.outer_span(node.comparators[0])[0]
+            ]
+            product = f"{source.unit(node.comparators[0])} * {source.unit(ratio.right)}"
+            text = f"{source.unit(ratio.left)}{rest}{product}"
+            yield source.replace(node, text, 1.9, "ratio compared", ratio.right)
+
+
 def combinations_of_tests(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.BoolOp):
         word, other = ("and", "or") if isinstance(node.op, ast.And) else ("or", "and")
@@ -140,4 +153,4 @@ def missing_conditions(source: Source) -> Iterator[Edit]:
             )
 
 
-GENERATORS = [comparisons, combinations_of_tests, reversed_tests, missing_conditions]
+GENERATORS = [comparisons, ratios, combinations_of_tests, reversed_tests, missing_conditions]

@@ -92,6 +92,8 @@ def _bounds(source: Source, bound: Any) -> list[tuple[str, float]]:
 def slices(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.Slice):
         about = source.holder(node, ast.Subscript)
+        if not (node.lower or node.upper):
+            yield from (source.replace(node, cut, 1.8, "slice", about) for cut in ("1:", ":-1"))
         step = f":{source.of(node.step)}" if node.step else ""
         lowers, uppers = _bounds(source, node.lower), _bounds(source, node.upper)
         forms = [
@@ -140,7 +142,9 @@ def subscripts(source: Source) -> Iterator[Edit]:
                 for form in (f"{text}:", f":{text}", f":{text} + 1", ":"):
                     yield source.replace(part, form, 3.1, "part for whole", node)
             if source.kinds.was(part, "float"):
-                yield source.wrap(part, "int($)", 2.0, "type")
+                yield source.wrap(part, "int($)", 1.6, "decimal position")
+            if source.kinds.was(part, "vector") and not source.kinds.was(part, ("whole", "mask")):
+                yield source.wrap(part, "$.astype(int)", 1.6, "decimal position")
         if source.kinds.was(node.value, "labelled"):
             yield source.replace(node, f"{whole}.iloc[{index}]", 1.8, "label or position")
             yield source.replace(node, f"{whole}.loc[{index}]", 1.9, "label or position")

@@ -113,7 +113,7 @@ def exchanges(source: Source) -> Iterator[Edit]:
             if type(these[0]) is type(those[0]) and source.kinds.alike(these[0], those[0]):
                 splices = [put(*source.span(node), other) for node in these]
                 splices += [put(*source.span(node), one) for node in those]
-                cost = 2.9 if scope is source.tree else 2.4
+                cost = 3.4 if scope is source.tree else 2.4
                 both = f"{one}` and `{other}"
                 yield Edit(cost, "exchanged", these[0].lineno, sum(splices, ()), both)
     for function in source.all(ast.FunctionDef):
