@@ -68,5 +68,6 @@ def test_a_released_command_keeps_its_flags(name):
 
 
 @pytest.mark.parametrize("lesson", RELEASED["exercises"])
-def test_a_released_lesson_keeps_its_exercises(lesson):
-    assert set(RELEASED["exercises"][lesson]) <= set(bundled_plan(lesson).exercises)
+def test_a_released_lesson_keeps_its_exercises_and_points(lesson):
+    points = {name: each.points for name, each in bundled_plan(lesson).exercises.items()}
+    assert points == RELEASED["exercises"][lesson]
