@@ -146,6 +146,8 @@ def model(p: Inputs, strategy: str, reading: Reading) -> Totals:
     return cohort.cohort_totals(p, reading, np.eye(5)[WELL], cohort.with_stays(moves), amounts)
 
 
+_UTILITIES = ["u_well", "u_home", "u_care_home"]
+
 SLIPS = [
     *cohort.timekeeping_slips(AGEING),
     Slip(
@@ -231,7 +233,6 @@ SLIPS = [
     *cohort.DISCOUNTING_SLIPS,
 ]
 
-_UTILITIES = ["u_well", "u_home", "u_care_home"]
 _IN_STATES = [*_UTILITIES, "c_check_up", "c_home_help", "c_care_home_month"]
 _BREAKS = ["n_fractures", "percent_fatal", "n_to_care_home"]
 _MOVES = names_in(INPUTS, AGEING, FRACTURES)
