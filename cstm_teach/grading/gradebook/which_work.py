@@ -3,11 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from statistics import median_high
 
 from cstm_teach.errors import UserError
 from cstm_teach.grading.gradebook.grades import Attempt, is_common
 from cstm_teach.grading.gradebook.instructor_sheets import Row
 from cstm_teach.grading.submissions.downloads import Parts
+from cstm_teach.grading.submissions.labels import Upload
 from cstm_teach.grading.submissions.notebook_file import Problem
 from cstm_teach.grading.submissions.spelling import squash
 
@@ -60,6 +62,7 @@ def place(
     counts = Counter(a.lesson for a in earlier if a.lesson)
     set_before = {name for name, count in counts.items() if is_common(count, counts.values())}
     before = {a.upload.file.identity: a for a in earlier}
+    counted = {identity for identity, attempt in before.items() if attempt.verdicts}
     placed = []
     for download in downloads.values():
         if named and (len(downloads) == 1 or download.counts.keys() & named):
@@ -75,7 +78,14 @@ def place(
             lessons = [name for name in own if is_common(own[name], own.values())]
             lessons = lessons or (list(set_before) if len(set_before) == 1 else [])
         for attempts in download.sent:
-            placed += _placed(attempts, lessons, wrong)
+            later = {} if named else _sent_for_a_later_week(attempts, download, lessons)
+            strays = {u: week for u, week in later.items() if u.file.identity not in counted}
+            placed += _placed([a for a in attempts if a.upload not in strays], lessons, wrong)
+            placed += [
+                replace(_refused(a, week), lesson=week)
+                for a in attempts
+                if (week := strays.get(a.upload))
+            ]
     return list({attempt.upload: attempt for attempt in placed}.values())  # a group's, once
 
 
@@ -124,6 +134,7 @@ def _out_of_place(
     is_one_assignment = any(attempt.upload.label.platform for attempt in attempts)
     counts = download.counts
     wrong = {a.outcome.lesson for a in seen if a.is_wrong_lesson and a.lesson in counts}
+    wrong -= {a.lesson for a in seen if a.verdicts}
     for name in counts.keys() & elsewhere - accepted:
         has_newer = any(
             other not in elsewhere and counts[other] >= counts[name] for other in counts
@@ -135,6 +146,31 @@ def _out_of_place(
         elif has_newer and is_rarer:  # a plain folder may well hold the whole term's work
             wrong.add(name)
     return wrong if counts.keys() - wrong else set()
+
+
+def _sent_for_a_later_week(
+    own: Sequence[Attempt], download: _Download, lessons: Sequence[str]
+) -> dict[Upload, str]:
+    """Weeks that were unzipped into one folder are told apart by the order of their uploads."""
+    firsts: dict[str, list[float]] = defaultdict(list)
+    for attempts in download.sent if len(lessons) > 1 else ():
+        for lesson, first in _first_uploads(attempts).items():
+            firsts[lesson].append(first)
+    own_firsts, strays = _first_uploads(own), {}
+    for week in (name for name in lessons if firsts[name] and name not in own_firsts):
+        began = min(firsts[week])
+        for attempt in own:
+            lesson, when = attempt.outcome.lesson, attempt.upload.label.attempt
+            if when and lesson in own_firsts and median_high(firsts[lesson] or [began]) < began:
+                first = own_firsts[lesson]
+                if first < began and when > (first + began) / 2:
+                    strays[attempt.upload] = week
+    return strays
+
+
+def _first_uploads(attempts: Sequence[Attempt]) -> dict[str, float]:
+    timed = [(a.upload.label.attempt or 0, a.outcome.lesson) for a in attempts if a.verdicts]
+    return {lesson: when for when, lesson in sorted(timed, reverse=True) if when}
 
 
 def _their_own(attempts: list[Attempt]) -> list[Attempt]:

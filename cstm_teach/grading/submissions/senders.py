@@ -97,6 +97,7 @@ def _shared_folders(
         students = sum(is_student(_stem(name)) for _, name in found)
         if (
             (is_all and len(folders) == 1)
+            or _is_a_download([name for _, name in found], is_student)
             or 2 * students >= len(found) > 0
             # `hw123` could be a username, and `Lab 1` could not.
             or (folder in parts and (parts & repeats or " " in folder[-1]))
@@ -104,6 +105,14 @@ def _shared_folders(
             below = _shared_folders(folders[folder], depth + 1, lesson_of, zipped, is_student)
             shared |= {folder, *below}
     return shared
+
+
+def _is_a_download(names: Sequence[str], is_student: Callable[[str], bool]) -> bool:
+    """Whether an LMS named all these, for several people or for someone in the class."""
+    labels = [label for label in map(read_label, names) if label]
+    people = {(label.name, label.id) for label in labels}
+    are_several = 1 < len(people) == len(dict(people)) == len({id for _, id in people})
+    return len(labels) == len(names) and (are_several or any(is_student(n) for n, _ in people))
 
 
 def _upload(file: File, depth: int) -> Upload:

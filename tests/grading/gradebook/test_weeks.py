@@ -11,12 +11,14 @@ WEEK_1 = {"a_481_701_x.ipynb": THREE, "b_482_702_x.ipynb": FIVE, "c_483_703_x.ip
 WEEK_2 = {"a_481_801_x.ipynb": SIX, "b_482_802_x.ipynb": second(), "c_483_803_x.ipynb": second()}
 
 
-@pytest.mark.parametrize("how", ["in turn", "zips in a folder", "folders"])
+@pytest.mark.parametrize("how", ["in turn", "zips in a folder", "folders", "one folder"])
 def test_last_weeks_lesson_in_this_weeks_download_replaces_no_mark(weeks, how):
     downloads = {"week 1": WEEK_1, "week 2": WEEK_2}
     for name, files in downloads.items():
         if how == "in turn":
             weeks.grade(files)
+        elif how == "one folder":
+            put(weeks.root / "in", files)
         elif how == "folders":
             put(weeks.root / "in" / name, files)
         else:
