@@ -55,7 +55,7 @@ def grade_class(
     term, store = open_term(out, lessons), Store(out)
     marker = ClassMarker(store, term.work, timeout=timeout, key=key, lessons=lessons)
     term.latest = LatestRun(path.resolve().name)
-    use_roster(term, listed)
+    about_roster = use_roster(term, listed)
     with tempfile.TemporaryDirectory(prefix="cstm-class-") as scratch:
         own_files = [place for place in (out, roster, key, lessons) if place]
         files = collect(path, Path(scratch), leave_out=own_files)
@@ -75,7 +75,7 @@ def grade_class(
     _record(term, placed, files, uploads, named, afresh)
     people, warnings = people_of(term, out)
     counted = choose_attempts(people, term.attempts, term.work, named=term.named)
-    warnings += left_out_of_regrade(earlier, placed, counted)
+    warnings += about_roster + left_out_of_regrade(earlier, placed, counted)
     warnings += [] if named else doubts_about_lessons(placed)
     latest = counted.about(term.latest.lessons)
     term.alike |= marker.find_alike(latest.grades)
@@ -98,9 +98,9 @@ def update_gradebook(
         raise UserError(f"{out} holds no results. Name the folder that you gave to `cstm grade`.")
     if named := lessons_named(lesson, list(term.work), []):
         term.turn_to(named)
-    if roster:
-        use_roster(term, read_roster(roster))
+    about_roster = use_roster(term, read_roster(roster)) if roster else []
     people, warnings = people_of(term, out)
+    warnings += about_roster
     if term.latest.export and not roster:
         warnings.append(
             "The import file goes by the export that you gave before. If anyone has since "

@@ -11,15 +11,18 @@ from cstm_teach.grading.gradebook.instructor_sheets import MATCHES
 from cstm_teach.grading.submissions.labels import Upload
 from cstm_teach.grading.submissions.matching import Directory, Person, match_people
 from cstm_teach.grading.submissions.roster import Roster
-from cstm_teach.grading.submissions.roster_changes import with_roster
+from cstm_teach.grading.submissions.roster_changes import doubts_about_changes, with_roster
 from cstm_teach.grading.submissions.senders import Sender, group_by_sender
 from cstm_teach.grading.term_record import Term
 
 
-def use_roster(term: Term, roster: Roster | None) -> None:
+def use_roster(term: Term, roster: Roster | None) -> list[str]:
+    """Return warnings."""
+    before = term.students
     if roster:
         term.sections = with_roster(term.sections, roster.students, term.students_with_marks())
     term.use_export(roster)
+    return doubts_about_changes(before, term.students)
 
 
 def people_of(term: Term, out: Path) -> tuple[list[Person], list[str]]:

@@ -17,6 +17,7 @@ def with_roster(
 ) -> Sections:
     """The roster replaces those that it overlaps. Whoever has left stays if they have marks."""
     known = _recognised([student for section in sections for student in section], roster)
+    known |= _with_new_email(sections, roster, known)
     stayed = {student.key for student in known.values()}
     apart = [s for s in sections if not any(student.key in stayed for student in s)]
     left = [
@@ -52,6 +53,37 @@ def _recognised(earlier: Sequence[Student], roster: Sequence[Student]) -> dict[s
                 claims[same[0].key].append((new.id, same[0]))
         known |= dict(claim[0] for claim in claims.values() if len(claim) == 1)
     return known
+
+
+def _with_new_email(
+    sections: Sections, roster: Sequence[Student], known: dict[str, Student]
+) -> dict[str, Student]:
+    """In a class that is otherwise the same, a new address is likelier than a new namesake."""
+    stayed = {student.key for student in known.values()}
+    same_class = [section for section in sections if any(s.key in stayed for s in section)]
+    gone = [student for section in same_class for student in section if student.key not in stayed]
+    come = [
+        replace(new, cells={role: cell for role, cell in new.cells.items() if role != "email"})
+        for new in roster
+        if new.id not in known
+    ]
+    return _recognised(gone, come)
+
+
+def doubts_about_changes(before: Sequence[Student], after: Sequence[Student]) -> list[str]:
+    """Where it was a judgement whether two rosters mean the same person."""
+    earlier, doubts = {student.key: student for student in before}, []
+    for new in (student for student in after if student.key in earlier):
+        old = earlier[new.key]
+        if new.id == f"{old.id} (earlier)":
+            doubts.append(
+                f"{old.id} has another number or address than before, so is taken for a namesake, "
+                f'and the marks so far are under "{new.id}". If they are one person, give their '
+                "files to them in matches.csv."
+            )
+        elif _differ(old, new) and not _numbers(old) & _numbers(new):
+            doubts.append(f"{new.id} has a new email address, and is taken for the same student.")
+    return doubts
 
 
 def _numbers(student: Student) -> set[str]:
