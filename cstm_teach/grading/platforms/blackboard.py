@@ -7,11 +7,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from cstm_teach.grading.platforms.lms import Clues, Column, Export, Lms, Row, narrowed, read_mark
+from cstm_teach.grading.platforms.lms import (
+    LOGIN,
+    Clues,
+    Column,
+    Export,
+    Lms,
+    Row,
+    narrowed,
+    read_mark,
+)
 from cstm_teach.grading.submissions.labels import Label, Upload
 
 _NAME = re.compile(
     r"(?P<front>.+?_.+?)_[^\W\d_]+_(?P<time>\d{4}(?:-\d\d){5})(?:_(?P<original>.+)|(?P<end>\.\w+))"
+)
+_TRANSLATED_LOGIN = (
+    "benutzername nomdutilisateur nombredeusuario nomeutente gebruikersnaam nomedousuario"
 )
 _RECEIPT = 16_384  # characters that are read
 _LISTED_FILE = re.compile(r"(?m)^(?:\s*Original filename: (.+?)\s*\n)?\s*Filename: (.+?)\s*$")
@@ -23,8 +35,8 @@ _IN_POINTS = re.compile(r"([\d.,]+)(?: (?!Letter|Percent|Text|Complete)\D+)?")
 class Blackboard(Lms):
     name, title = "blackboard", "Blackboard"
     one_time_per_upload = True
+    headings = {"login": _TRANSLATED_LOGIN}
     imports = True
-    excused = ("exempt", "exempted")
     unmarked = ("needsgrading", "needsmarking", "inprogress")
 
     def read_label(self, part: str, *, nested: bool) -> Label | None:
@@ -78,7 +90,10 @@ class Blackboard(Lms):
     def import_rows(
         self, export: Export, columns: Sequence[Column], marks: Mapping[int, Row]
     ) -> list[Row]:
-        return narrowed(export, "lastname firstname username studentid", columns, marks)
+        login = export.find(f"{LOGIN} {_TRANSLATED_LOGIN}") or 0
+        names = range(2) if login == 2 else ()  # they come first, in any language
+        kept = {*names, login, *export.find_all("lastname firstname studentid")}
+        return narrowed(export, sorted(kept), columns, marks)
 
 
 def _username(front: str, fronts: set[str]) -> str:

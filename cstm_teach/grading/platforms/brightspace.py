@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, time
 
-from cstm_teach.grading.platforms.lms import Column, Export, Lms, Row, narrowed, read_mark
+from cstm_teach.grading.platforms.lms import LOGIN, Column, Export, Lms, Row, narrowed, read_mark
 from cstm_teach.grading.submissions.dates import on_24_hours, read_day
 from cstm_teach.grading.submissions.labels import Label
 
@@ -26,7 +26,6 @@ class Brightspace(Lms):
     own_files = ("index.html",)
     headings = {"number": "orgdefinedid"}
     imports = True
-    excused = ("exempt",)
 
     def read_label(self, part: str, *, nested: bool) -> Label | None:
         if not (match := _NAME.fullmatch(part)):
@@ -54,5 +53,6 @@ class Brightspace(Lms):
     def import_rows(
         self, export: Export, columns: Sequence[Column], marks: Mapping[int, Row]
     ) -> list[Row]:
-        header, *body = narrowed(export, "orgdefinedid username", columns, marks)
+        kept = export.find_all(f"orgdefinedid {LOGIN}") or [0]
+        header, *body = narrowed(export, kept, columns, marks)
         return [[*header, _END], *([*row, "#"] for row in body)]

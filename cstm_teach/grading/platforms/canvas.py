@@ -4,8 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
-from cstm_teach.grading.platforms.lms import Cells, Clues, Column, Export, Lms, Row, read_mark
+from cstm_teach.grading.platforms.lms import (
+    Cells,
+    Clues,
+    Column,
+    Export,
+    Lms,
+    Row,
+    figure_text,
+    read_mark,
+)
 from cstm_teach.grading.submissions.labels import Label, Upload
 from cstm_teach.grading.submissions.spelling import squash
 
@@ -26,7 +36,8 @@ _IDENTITY = {
     "SIS Login ID": "sisloginid",
     "Section": "section",
 }
-_ASSIGNMENT = re.compile(r"(.*?) ?\(\d+\)", re.DOTALL)
+_ASSIGNMENT = re.compile(r"(.*?)\s?[(（]\d+[)）]", re.DOTALL)
+_TOTAL = re.compile(r"(?i)(current|final) (score|points|grade)")
 
 
 class Canvas(Lms):
@@ -35,7 +46,6 @@ class Canvas(Lms):
     marks_late = True
     headings = {"login": "sisloginid", "number": "sisuserid", "id": "canvasid"}
     imports = True
-    excused = ("ex", "excused", "na")  # N/A: the work was not assigned to this student
     upload_steps = "on the assignment's page, choose Re-Upload Submissions"
     cannot_hand_out = "Canvas takes a file for a student only in reply to a submission."
 
@@ -73,12 +83,16 @@ class Canvas(Lms):
         return cells if is_known and name not in ("pointspossible", "studenttest") else None
 
     def columns(self, export: Export) -> list[Column]:
-        points = next((row for row in export.body if "pointspossible" in map(squash, row)), None)
-        return [
-            Column(heading, match[1], read_mark(points[at]) if points else None, at)
-            for at, heading in enumerate(export.header)
-            if (match := _ASSIGNMENT.fullmatch(heading))
-        ]
+        """A heading with points and no number counts too, as Canvas then goes by its title."""
+        points, found = _points_possible(export), []
+        for at, heading in enumerate(export.header):
+            match, most = _ASSIGNMENT.fullmatch(heading), read_mark(points[at]) if points else None
+            if match or (most is not None and not _TOTAL.search(heading)):
+                found.append(Column(heading, match[1] if match else heading, most, at))
+        return found
+
+    def mark_text(self, points: float, export: Export) -> str:
+        return figure_text(points)
 
     def new_column(self, title: str, out_of: float) -> Column:
         return Column(title, title, out_of)
@@ -109,3 +123,11 @@ class Canvas(Lms):
 
     def delivered_as(self, upload: Upload) -> str:
         return upload.label.original
+
+
+def _points_possible(export: Export) -> Row | None:
+    """In any language, it is the row above the students that has figures and no ID."""
+    at = export.find(_IDENTITY["ID"]) or 0
+    above = takewhile(lambda row: not row[at], export.body)
+    named = (row for row in export.body if "pointspossible" in map(squash, row))
+    return next(named, None) or next((row for row in above if any(map(read_mark, row))), None)

@@ -15,6 +15,13 @@ from cstm_teach.grading.submissions.spelling import squash
 Cells = Mapping[str, str]  # a student's name, login, number and so on, by role: see roster.py
 Row = list[str]
 
+LOGIN = "username login loginid netid user"  # headings, squashed
+# Any gradebook may hold these, whatever its LMS writes. N/A: not assigned to this student.
+_EXCUSAL = re.compile(
+    r"ex|exc|na|excus\w*|exempt\w*|waived|entschuldigt|befreit|dispens\w*|exent[oa]|isent[oa]"
+    r"|eson\w+|vrijgesteld"
+)
+
 
 @dataclass(frozen=True)
 class Export:
@@ -25,8 +32,10 @@ class Export:
 
     def find(self, headings: str) -> int | None:
         """The first column with one of these headings, given squashed and separated by spaces."""
-        wanted = headings.split()
-        return next((at for at, cell in enumerate(self.header) if squash(cell) in wanted), None)
+        return next(iter(self.find_all(headings)), None)
+
+    def find_all(self, headings: str) -> list[int]:
+        return [at for at, cell in enumerate(self.header) if squash(cell) in headings.split()]
 
 
 @dataclass(frozen=True)
@@ -94,12 +103,22 @@ class Lms:
 
     imports = False
     one_assignment = False  # whether an export is of one assignment, which takes the total
-    excused: tuple[str, ...] = ()  # cells that excuse a student, squashed
     unmarked: tuple[str, ...] = ()  # cells that stand for no mark, squashed
 
     def columns(self, export: Export) -> list[Column]:
         """The assignments that can take points. Raises UserError if the export is of no use."""
         return []
+
+    def is_empty(self, cell: str) -> bool:
+        return not cell.strip("-–— ") or squash(cell) in self.unmarked
+
+    def is_mark(self, cell: str) -> bool:
+        """A letter, a percentage or a tick is a mark too. A zero may only stand for no work."""
+        return not (self.is_empty(cell) or is_excusal(cell) or read_mark(cell) == 0)
+
+    def is_locked(self, export: Export, row: Row) -> bool:
+        """Whether the LMS will pass over a new mark in this row."""
+        return False
 
     def new_column(self, title: str, out_of: float) -> Column | None:
         return None
@@ -109,7 +128,14 @@ class Lms:
         return None
 
     def mark_text(self, points: float, export: Export) -> str:
-        return f"{points:.2f}".rstrip("0").rstrip(".")
+        """With a decimal comma if the export has them, as the LMS then expects one."""
+        places = [column.at for column in self.columns(export) if column.at is not None]
+        has_comma = any(
+            re.search(r": ?\d+,\d\d?\b", export.header[at])
+            or any(re.fullmatch(r"\d+,(\d\d?|\d{4,})", row[at]) for row in export.body)
+            for at in places
+        )
+        return figure_text(points).replace(".", "," if has_comma else ".")
 
     def comment_column(self, export: Export) -> int | None:
         return None
@@ -136,15 +162,24 @@ class Lms:
 
 def read_mark(cell: str) -> float | None:
     """A gradebook's number, with a decimal point or comma. `1,000` could be two, so is none."""
+    if grouped := re.fullmatch(r"(\d{1,3})([,.\s])(\d{3}(?!\2)[,.]\d+)", cell):  # as `1,000.00`
+        cell = grouped[1] + grouped[3]
     is_number = re.fullmatch(r"-?(\d+(\.\d+)?|\d+,(\d\d?|\d{4,}))", cell)
     return float(cell.replace(",", ".")) if is_number else None
 
 
+def figure_text(points: float) -> str:
+    return f"{points:.2f}".rstrip("0").rstrip(".")
+
+
+def is_excusal(cell: str) -> bool:
+    return bool(_EXCUSAL.fullmatch(squash(cell)))
+
+
 def narrowed(
-    export: Export, identity: str, columns: Sequence[Column], marks: Mapping[int, Row]
+    export: Export, kept: Sequence[int], columns: Sequence[Column], marks: Mapping[int, Row]
 ) -> list[Row]:
-    """Only the columns headed as in `identity`, and the marks. What is left out cannot change."""
-    kept = [at for at, cell in enumerate(export.header) if squash(cell) in identity.split()]
+    """Only the `kept` columns, and the marks. What is left out cannot change."""
     return [
         [*(export.header[at] for at in kept), *(column.heading for column in columns)],
         *([*(export.body[row][at] for at in kept), *cells] for row, cells in marks.items()),

@@ -10,7 +10,7 @@ from cstm_teach.errors import UserError
 from cstm_teach.grading.platforms.lms import Cells, Column, Export, Lms, Row, read_mark
 from cstm_teach.grading.submissions.dates import read_time
 from cstm_teach.grading.submissions.labels import Label, Upload
-from cstm_teach.grading.submissions.spelling import words
+from cstm_teach.grading.submissions.spelling import squash, words
 
 _NAME = re.compile(r"(?P<name>.+?)(?:_(?P<id>\d+))?_assignsubmission_[a-z]+(?:_(?P<original>.*))?")
 _PARTICIPANT = re.compile(r"[^\W\d][^\d]{5,}?(\d+)")  # "Participant 12", in any language
@@ -25,6 +25,11 @@ _COMMENTS = (
     "feedbackcomments feedbackalskommentar feedbackparcommentaires commentairesdefeedback "
     "comentariosderetroalimentacion comentariosderetroaccion commenti commentidifeedback "
     "feedbackconcommenti feedbackopmerkingen comentariosdefeedback"
+)
+_CHANGEABLE = (
+    "gradecanbechanged bewertungkanngeandertwerden lanotepeutetremodifiee "
+    "lacalificacionpuedesercambiada lavalutazionepuoesseremodificata cijferkangewijzigdworden "
+    "notapodeseralterada"
 )
 _STATUS = "status statut estado stato"
 _HANDED_IN = (
@@ -96,6 +101,10 @@ class Moodle(Lms):
         if not read_mark(most):
             raise UserError(f"The worksheet has {most!r} as a maximum grade, not a number.")
         return [Column(export.header[grade], export.header[grade], read_mark(most), grade)]
+
+    def is_locked(self, export: Export, row: Row) -> bool:
+        at = export.find(_CHANGEABLE)
+        return at is not None and squash(row[at]) in ("no", "nein", "non", "nee", "nao")
 
     def mark_text(self, points: float, export: Export) -> str:
         maximum = export.find(_MAXIMUM) or 0

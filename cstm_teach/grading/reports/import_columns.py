@@ -1,11 +1,11 @@
 """Choose the column of an LMS's gradebook that a lesson's marks go to."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from cstm_teach.errors import UserError
 from cstm_teach.grading.gradebook.grades import Gradebook, Work
-from cstm_teach.grading.platforms.lms import Column, Lms, read_mark
+from cstm_teach.grading.platforms.lms import Column, Export, Lms
 from cstm_teach.grading.submissions.roster import Roster
 from cstm_teach.grading.submissions.spelling import is_filler, squash, words_besides
 
@@ -51,6 +51,41 @@ def column_called(typed: str, columns: Sequence[Column]) -> Column:
     return found[0]
 
 
+def take_over(column: Column, lesson: str, chosen: dict[str, str], overwrite: bool) -> None:
+    """Last week's --column, left in the command, must not put two weeks in one column."""
+    for other in [name for name in chosen if name != lesson and chosen[name] == column.heading]:
+        if not overwrite:
+            raise UserError(
+                f'The column "{column.heading}" is where the marks for {other} went. No mark was '
+                f"changed. Name another, or add --overwrite to give it to {lesson}."
+            )
+        del chosen[other]
+
+
+def how_to_choose(names: Sequence[str], columns: Sequence[Column], export: Export | None) -> str:
+    """`export` is searched for a column that is named for the work but cannot take points."""
+    offered = {column.heading for column in columns}
+    for heading in export.header if export else ():
+        if heading not in offered and any(squash(name) in squash(heading) for name in names):
+            return f'"{heading}" is not in points. Show it as points, and export again.'
+    return f'To choose one, add --column "HEADING". {listed(columns)}'.strip()
+
+
+def doubts_about_scale(column: Column, marks: Iterable[str], possible: float) -> list[str]:
+    if not column.out_of:
+        doubt = "has no points in the roster"
+    elif other := next((mark for mark in marks if _is_letter_or_percentage(mark)), None):
+        doubt = f"holds marks such as {other}"
+    else:
+        return []
+    most = column.out_of or possible
+    return [f'"{column.heading}" {doubt}. Check that it takes ours, as points out of {most:g}.']
+
+
+def _is_letter_or_percentage(mark: str) -> bool:
+    return mark.endswith("%") or not any(map(str.isdigit, mark))
+
+
 def column_for(
     names: Sequence[str], columns: Sequence[Column], has_other_marks: Callable[[Column], bool]
 ) -> Column | None:
@@ -80,7 +115,7 @@ def lessons_with_marks(roster: Roster | None, work: Mapping[str, Work]) -> list[
         name
         for name, piece in work.items()
         if (column := column_for([name, piece.title], columns, lambda column: True))
-        and 2 * sum(read_mark(column.cell(row)) is not None for row in rows) >= len(rows)
+        and 2 * sum(roster.lms.is_mark(column.cell(row)) for row in rows) >= len(rows)
     ]
 
 

@@ -65,14 +65,22 @@ def from_another_folder(
     Release 0.1.0 kept no record, so there the comment's own form is all there is to go by.
     """
     titles = "|".join(re.escape(book.title(grade.lesson)) for grade in grades)
-    exercises = tuple(f"{name}: " for g in grades for name in book.lessons[g.lesson].exercises)
+    exercises = [name for grade in grades for name in book.lessons[grade.lesson].exercises]
     lines: list[str] = []
+    to_come: list[str] = []  # ours follow a total that lost points, unbroken and in order
+    today = comment_lines(grades, book)
     points = most = 0.0
     for line in (unescape(part).strip() for part in re.split(r"</?p[^>]*>|\n", cell)):
         if total := re.fullmatch(rf"(?:{titles}): (\d+\.?\d*) of (\d+\.?\d*) points\.(.*)", line):
             points, most = points + float(total[1]), most + float(total[2])
             is_ours = total[3].strip() in ("", *(grade.comment for grade in grades))
             lines.append(line if is_ours else line.removesuffix(total[3]))
-        elif lines and line.startswith(exercises):
+            to_come = exercises if float(total[1]) < float(total[2]) else []
+        elif (name := line.partition(": ")[0]) in to_come:
             lines.append(line)
+            to_come = to_come[to_come.index(name) + 1 :]
+        elif lines and line in today:
+            lines.append(line)
+        elif line:
+            to_come = []
     return lines, [points / most] if most else []

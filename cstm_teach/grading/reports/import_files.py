@@ -11,10 +11,9 @@ from dataclasses import dataclass, field, replace
 from cstm_teach.errors import UserError
 from cstm_teach.grading.gradebook.grades import Grade, Gradebook, total
 from cstm_teach.grading.platforms.every_lms import lms_named
-from cstm_teach.grading.platforms.lms import Column, Export, Lms, read_mark
+from cstm_teach.grading.platforms.lms import Column, Export, Lms, is_excusal, read_mark
 from cstm_teach.grading.reports import import_columns, import_comments
 from cstm_teach.grading.results_folder import Verbatim, csv_bytes
-from cstm_teach.grading.submissions.spelling import squash
 from cstm_teach.grading.term_record import Term, entry
 from cstm_teach.terminal import plural
 
@@ -118,20 +117,20 @@ class _ImportFile:
     def choose(self, lesson: str, offered: Sequence[Column], typed: str | None) -> Column | None:
         title, chosen = self.book.title(lesson), self.term.imported.columns
         most = next(g.max_points or 0 for g in self.book.grades if g.lesson == lesson)
-        new = self.lms.new_column(title, most)
+        new, names = self.lms.new_column(title, most), [lesson, self.book.lessons[lesson].title]
         if new and typed == import_columns.NEW:
             column: Column | None = new
         elif typed:
             column = import_columns.column_called(typed, offered)
             if column in self.cells:
                 raise UserError(f"--column gives {column.heading!r} to two lessons.")
+            import_columns.take_over(column, lesson, chosen, self.overwrite)
         else:
             taken = {heading for name, heading in chosen.items() if name != lesson}
             free = [column for column in offered if column.heading not in taken]
             column = next((c for c in (*free, new) if c and c.heading == chosen.get(lesson)), None)
             if column is None or column.at is None:  # an import may have created it since
                 fits = [c for c in free if column is None or c.title == title]
-                names = [lesson, self.book.lessons[lesson].title]
                 column = import_columns.column_for(names, fits, lambda c: self._is_used(c, lesson))
         if column is None or column.at is None:
             if new and any(other.title == title for other in offered):  # the LMS would take it
@@ -139,8 +138,8 @@ class _ImportFile:
             if not (typed or self.is_blind):
                 self.book.warnings.append(
                     f"No column of the roster is plainly for {lesson}, so its marks "
-                    f"{'go in a new one' if new else 'are in no import file'}. To choose one, "
-                    f'add --column "HEADING". {import_columns.listed(offered)}'.strip()
+                    f"{'go in a new one' if new else 'are in no import file'}. "
+                    + import_columns.how_to_choose(names, offered, None if new else self.export)
                 )
             column = new
         if column and (typed or column.at is not None):
@@ -153,7 +152,7 @@ class _ImportFile:
         for key, row in self.rows.items():
             cell, share = column.cell(self.export.body[row]), key in grades and grades[key].share
             ours = [*self.term.imported.shares.get(entry([lesson], key), []), share or 0]
-            if read_mark(cell) and not _is_among(cell, ours, column.out_of):
+            if self.lms.is_mark(cell) and not _is_among(cell, ours, column.out_of):
                 return True
         return False
 
@@ -169,6 +168,10 @@ class _ImportFile:
                 key, row = entry(lessons, person.key), self.rows[person.key]
                 counts[self._enter(column, column.out_of or possible, row, key, own, share)] += 1
         self._sum_up(lessons, column, counts)
+        marks = (column.cell(self.export.body[row]) for row in self.rows.values())
+        self.book.warnings.extend(
+            import_columns.doubts_about_scale(column, filter(self.lms.is_mark, marks), possible)
+        )
 
     def _enter(
         self,
@@ -181,7 +184,7 @@ class _ImportFile:
     ) -> str:
         """Put one student's mark in, if that does no harm. Return what happened."""
         imported, cell = self.term.imported, column.cell(self.export.body[row])
-        is_excused = squash(cell) in self.lms.excused
+        is_excused = is_excusal(cell)
         if column.at is not None:
             imported.excused = sorted(
                 {*imported.excused} - {key} | ({key} if is_excused else set())
@@ -189,20 +192,23 @@ class _ImportFile:
         if is_excused and any(grade.attempt for grade in own):
             own[0].lasting_flags.append(f"Excused in {self.lms.title}, yet work was handed in.")
             return "excused"
-        if share is None and read_mark(cell) and not any(grade.attempt for grade in own):
+        if share is None and self.lms.is_mark(cell) and not any(grade.attempt for grade in own):
             return "theirs"
         if is_excused or share is None or key in imported.excused or any(g.excused for g in own):
             return "no mark"
         is_same = _is_among(cell, [share], out_of)
         if not self.fresh.intersection(own):
             return "no mark" if is_same or self.is_blind else "earlier"
+        if not is_same and self.lms.is_locked(self.export, self.export.body[row]):
+            own[0].lasting_flags.append(f"The grade is locked in {self.lms.title}.")
+            return "locked"
         at_comment = self.lms.comment_column(self.export)
         comment = "" if at_comment is None else self.export.body[row][at_comment]
         lines, shares = imported.comments.get(key), imported.shares.get(key, [])
         if lines is None:
             lines, more = import_comments.from_another_folder(comment, own, self.book)
             shares = shares + more
-        is_empty = squash(cell) in ("", *self.lms.unmarked)
+        is_empty = self.lms.is_empty(cell)
         if not (is_empty or is_same or self.overwrite or _is_among(cell, shares, out_of)):
             own[0].lasting_flags.append(
                 f"{self.lms.title} has {cell}, which did not come from here, so it stays. "
@@ -230,6 +236,7 @@ class _ImportFile:
             "kept": "did not come from here and will stay. --overwrite replaces them",
             "theirs": "for work not handed in here will stay. For our gradebook, use overrides.csv",
             "excused": "will stay excused, though work was handed in",
+            "locked": f"cannot go in, as {self.lms.title} has the grade locked",
             "earlier": "from earlier runs will be left out, though the roster differs. "
             f"`cstm gradebook` with --lesson {lessons[0]} writes them all",
         }

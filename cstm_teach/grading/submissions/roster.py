@@ -10,7 +10,7 @@ from pathlib import Path
 from cstm_teach.errors import UserError
 from cstm_teach.files.tables import read_column, read_rows
 from cstm_teach.grading.platforms.every_lms import EVERY_LMS, lms_named
-from cstm_teach.grading.platforms.lms import Export, Lms
+from cstm_teach.grading.platforms.lms import LOGIN, Export, Lms
 from cstm_teach.grading.submissions.spelling import squash
 
 # What each column holds, by its heading in lower case without spaces or accents.
@@ -20,7 +20,7 @@ _HEADINGS = {
     "volledigenaam nome nomecompleto",
     "first": "firstname firstnames givenname givennames forename forenames vorname prenom",
     "last": "lastname surname familyname nachname nom nomdefamille cognome",
-    "login": "username login loginid netid user",
+    "login": LOGIN,
     "number": "studentid studentnumber studentno idnumber candidatenumber",
     "id": "id userid",
     "email": "email emailaddress mail studentemail emailadresse adressedecourriel emailadres "

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from cstm_teach.errors import UserError
@@ -45,7 +45,11 @@ def test_marks_and_excusals_already_there_are_kept(classroom, capsys):
     assert after_import(classroom, columns) == {TINY: ["10", "15.00", "EX", "EX", "6", "-1.00"]}
 
 
-@settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=10,
+    phases=[Phase.generate],
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
 @given(st.data())
 def test_an_import_fills_empty_cells_and_changes_no_other(weeks, tmp_path_factory, data):
     def three(*choices):
