@@ -17,7 +17,7 @@ from cstm_teach.course.own_lessons import files_of_lessons, modules_in
 from cstm_teach.course.recorded_checks import Withheld, replay
 from cstm_teach.errors import UserError
 
-SECONDS_IN_A_WHILE_LOOP = 2  # of processor time on one input, before it counts as endless
+_SHARE_FOR_A_WHILE_LOOP = 0.2  # of a check's time, spent on one input, before it counts as endless
 
 _NOT_GIVEN: Any = object()
 
@@ -138,7 +138,11 @@ def _verdict_on(exercise: Exercise, answer: Any, wrong: list[str]) -> Verdict:
     is_named = answer is notebook.variables().get(exercise.name)
     observation = notebook.failed_cell(exercise.name) if is_named else None
     if observation is None:
-        each = SECONDS_IN_A_WHILE_LOOP if notebook.has_while_loop(answer) else float("inf")
+        each = (
+            exercise.seconds * _SHARE_FOR_A_WHILE_LOOP
+            if notebook.has_while_loop(answer)
+            else float("inf")
+        )
         observation = observe(
             answer, exercise.request(NOTEBOOK_SEED), seconds=exercise.seconds, each=each
         )

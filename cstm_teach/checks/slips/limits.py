@@ -126,7 +126,7 @@ class Turns:
         return wraps(function)(lambda *a, **named: self._turn(3) and function(*a, **named))
 
 
-def _bounded(make: Callable[..., Any], size: Callable[..., float]) -> Callable[..., Any]:
+def _bounded(make: Callable[..., Any], size: Callable[..., Any]) -> Callable[..., Any]:
     def checked(*arguments: Any, **named: Any) -> Any:
         try:
             too_large = size(*arguments) > MAX_ITEMS

@@ -121,7 +121,7 @@ def explain_here(
         return verdict
     behind = names_behind(exercise.name, [cell.text for cell in _cells]) if wrong_answers else ()
     relies_on = [name for name in wrong_answers if name in behind]
-    began = time.process_time()
+    began = time.process_time() - verdict.timed_out * SECONDS / 2  # they have waited already
 
     def ask(request: dict[str, Any]) -> dict[str, Any]:
         if len(request.get("candidates", ())) > 1 and time.process_time() - began > SECONDS:

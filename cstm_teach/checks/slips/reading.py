@@ -65,10 +65,17 @@ def changes_in_place(source: Source) -> Iterator[Sign]:
                 yield "in place", node.lineno, name or ""
 
 
+def _can_run_out(block: list[ast.stmt]) -> bool:
+    if block and isinstance(last := block[-1], ast.If):
+        return _can_run_out(last.body) or _can_run_out(last.orelse)
+    return not block or not isinstance(block[-1], ast.Return | ast.Raise)
+
+
 def _no_return(source: Source) -> Iterator[Sign]:
+    if any(source.of(node) in ("return", "return None") for node in source.all(ast.Return)):
+        return  # it may be this that gives None
     for function in source.all(ast.FunctionDef):
-        returns = [node for node in ast.walk(function) if isinstance(node, ast.Return | ast.Yield)]
-        if function.name == source.name and not returns:
+        if function.name == source.name and _can_run_out(function.body):
             yield "no return", function.body[-1].end_lineno, ""
 
 

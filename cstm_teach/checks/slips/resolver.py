@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -122,7 +123,7 @@ def _is_established(mistake: Mistake, case: Case) -> bool:
     if case.code.get("typed"):
         return True
     values = [call["value"] for call in _results(case) if "value" in call]
-    numbers = np.concatenate([numbers_in(value)[1] for value in values] or [[]])
+    numbers = np.concatenate([numbers_in(value)[1] for value in values] or [np.array([])])
     if numbers.size and not isinstance(values[0], bool) and not np.nan_to_num(numbers).any():
         return False
     if isinstance(target.exercise, ValueExercise):
@@ -210,7 +211,7 @@ def _compared(case: Case) -> tuple[int, str] | None:
 def _where_it_raised(verdict: Verdict, case: Case) -> Verdict:
     """The check has quoted the line already. This notes it for the class report."""
     errors = (call["error"] for call in _results(case) if "error" in call)
-    error = next(errors, {})
+    error: dict[str, Any] = next(errors, {})
     lines = [str(line).strip() for line in case.code["lines"]]
     if not error.get("code") or error["code"] not in lines:
         return verdict

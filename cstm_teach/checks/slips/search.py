@@ -184,7 +184,7 @@ class Search:
             rival = next(self.mends(rivals, self.spent + 0.04), None)
         except OutOfTime:
             rival = None
-        return Mend(found, rival and rival[0])
+        return Mend(found, rival[0] if rival else None)
 
     def rival_among(self, edit: int, edits: Edits) -> int | None:
         """An edit on another line that can take this one's place among several."""

@@ -208,7 +208,7 @@ class Source:
 
     def _find_variables(self, node: ast.AST) -> list[str]:
         above = list(self.ancestors(node))
-        loops = [n.end_lineno for n in above if isinstance(n, ast.For | ast.While)]
+        loops = [n.end_lineno or 0 for n in above if isinstance(n, ast.For | ast.While)]
         limit = max([self.statement(node).lineno - 1, *loops])
         names = [name for name, line in self.bound(self.function(node)).items() if line <= limit]
         for holder in above:

@@ -51,7 +51,7 @@ class Target:
 
     def __init__(self, exercise: FunctionExercise | ValueExercise, seed: int) -> None:
         self.exercise, self.seed, self.work = exercise, seed, 0
-        self.inputs: list[Any] = list(exercise.request(seed) or [None])
+        self.inputs: list[Any] = [*(exercise.request(seed) or [])] or [None]
         self.checked = len(self.inputs)
         self._places = [(seed, i) for i in range(self.checked)]
         self._models: dict[tuple[int, int], tuple[Any, Any, np.ndarray] | None] = {}

@@ -3,7 +3,7 @@
 To add one, write a function here and give it a place in `TOOLS`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -154,7 +154,7 @@ def unlikely_edit(case: Case) -> Finding | None:
 
 
 def _one_of_several(case: Case, edits: Edits | None) -> Finding | None:
-    return case.finding(edits[0], more=True) if edits else None
+    return case.finding(edits[0], more=True)._replace(sure=False) if edits else None
 
 
 def edit_to_listed_mistake(case: Case) -> Finding | None:
@@ -180,7 +180,7 @@ def plain_to_see(case: Case) -> Finding | None:
     """What the code shows, where the way that it behaves bears that out."""
     exercise, calls = case.search.target.exercise, case.observation.get("calls", [])
     kinds = ["continuation", "not kept", "shared default"]
-    if calls and all(call.get("value", 0) is None for call in calls):
+    if calls and any(calls[i].get("value", 0) is None for i in case.failing):
         kinds.append("no return")
     if getattr(exercise, "keeps_arguments", False) and case.observation.get("altered"):
         kinds.append("in place")
@@ -193,11 +193,27 @@ def plain_to_see(case: Case) -> Finding | None:
     return next(iter(case.signs(*kinds)), None)
 
 
+def error_on_empty_input(case: Case) -> Finding | None:
+    """A line that raises when an argument is empty, and at no other time."""
+    target, calls = case.search.target, case.observation.get("calls", [])
+    lines = [str(line).strip() for line in case.code["lines"]]
+    raised_on = [call.get("error", {}).get("code") for call in calls]
+    for code in (each for each in raised_on if each and each in lines):
+        inputs = [given for given, on in zip(target.inputs, raised_on, strict=False) if on == code]
+        for i, name in enumerate(getattr(target.exercise, "parameters", [])):
+            is_empty = (isinstance(given[i], Sized) and not len(given[i]) for given in inputs)
+            if len(inputs) < len(calls) and all(is_empty):
+                more = len(inputs) < len(case.failing)
+                return Finding("empty case", lines.index(code) + 1, name, more)
+    return None
+
+
 TOOLS: list[Callable[[Case], Finding | None]] = [
     likely_edit,
     an_edit_for_each_case,
     two_edits,
     unlikely_edit,
+    error_on_empty_input,
     edit_to_listed_mistake,
     edit_that_mends_a_part,
     edit_that_mends_some_inputs,

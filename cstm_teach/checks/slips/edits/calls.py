@@ -163,8 +163,8 @@ def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.BinOp):
         for side in (node.left, node.right):
             if source.kinds.was(side, "function"):
-                whole, end = source.span(node), source.span(side)[1]
-                text = f"{source.text[whole[0] : end]}(_t){source.text[end : whole[1]]}"
+                (start, stop), end = source.span(node), source.span(side)[1]
+                text = f"{source.text[start:end]}(_t){source.text[end:stop]}"
                 yield source.replace(node, f"(lambda _t: {text})", 1.5, "not called", side)
 
 

@@ -165,9 +165,8 @@ def parts_of_wholes(source: Source) -> Iterator[Edit]:
         if called(source.parent[node]) == "len" and not kinds.was(node, ("grid", "nested")):
             continue
         forms: list[tuple[str, float, str]] = []
-        is_indexed = getattr(source.parent[node], "value", None) is node and isinstance(
-            source.parent[node], ast.Subscript
-        )
+        parent = source.parent[node]
+        is_indexed = isinstance(parent, ast.Subscript) and parent.value is node
         if kinds.was(node, SEQUENCE):
             cost = 2.3 + 0.7 * is_indexed
             forms += [(f"$[{cut}]", cost, "one too many") for cut in ("1:", ":-1")]
