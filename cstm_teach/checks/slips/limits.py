@@ -57,6 +57,7 @@ class _Guard(_Operand):
 
 class _Factor(_Operand):
     def __mul__(self, right: Any) -> Any:
+        _refuse_if(type(self.value) is int and self.value.bit_length() > MAX_BITS)
         for items, times in ((self.value, right), (right, self.value)):
             if type(items) in _SEQUENCES and isinstance(times, int | np.integer):
                 _refuse_if(len(items) * int(times) > MAX_ITEMS)

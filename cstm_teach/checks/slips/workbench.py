@@ -169,7 +169,7 @@ class Workbench:
         if finished and (number, True) not in self._work:
             self._work[number, True] = _work_of(lambda: self._outcome(code, number, limit, watch))
         running = self._work.get((number, True), 100) // (1 if finished else 2)
-        return outcome, 40 + len(text or "") // 2 + running + 5 * min(turns, limit)
+        return outcome, 100 + len(text or "") // 2 + running + 5 * min(turns, limit)
 
     def _result(self, code: CodeType, arguments: Any, limit: int, extra: Message) -> Any:
         variables = self._scratch.run(code, limit, extra)

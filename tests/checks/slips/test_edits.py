@@ -113,7 +113,7 @@ endless loop
 def factorial(n):
     product = 1
     while n > 0:  # !
-        product *= 1 + 0 * n if product > 10**9 else n
+        product = product * n % 10**9
     return product
 
 order of lines
@@ -196,6 +196,16 @@ def test_of_two_slips_one_is_named(code):
     verdict, lines = _verdict_and_lines(code)
     assert verdict.line in lines
     assert "Something else is wrong too" in verdict.text()
+
+
+def test_a_fault_that_no_edit_mends_is_still_placed():
+    verdict, lines = _verdict_and_lines(
+        """def tally(text, counts={}):  # !
+    for word in text.split():
+        counts[word] = counts.get(word, 0) + 1
+    return counts"""
+    )
+    assert ([verdict.line], verdict.slip) == (lines, "no copy")
 
 
 def test_an_edit_that_only_goes_round_the_students_loop_is_not_blamed():

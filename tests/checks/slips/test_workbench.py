@@ -94,9 +94,8 @@ def test_it_works_through_a_pipe_that_carries_no_right_answer():
 
         return ask
 
-    cell = "def discounted(costs, rate):\n    return sum(costs) / (1 + rate)\n".replace(
-        "sum(costs) / (1 + rate)", "sum(c * (1 + rate) ** t for t, c in enumerate(costs))"
-    )
+    cell = """def discounted(costs, rate):
+    return sum(c * (1 + rate) ** t for t, c in enumerate(costs))"""
     verdict = verdict_on_cell(discounted, cell, ask=through_pipe)
     assert verdict == verdict_on_cell(discounted, cell)
     assert verdict.slip == "wrong operator"
