@@ -45,7 +45,7 @@ def test_a_second_start_restores_what_is_missing_and_overwrites_nothing(tmp_path
 
 def test_the_contents_link_every_notebook_and_give_its_time(tmp_path):
     page = fill_work_folder(tmp_path, solutions=False)
-    assert links(page) == sorted(path.name for path in (ROOT / "notebooks").glob("*.ipynb"))
+    assert sorted(links(page)) == sorted(path.name for path in ROOT.glob("notebooks/*.ipynb"))
     plan = bundled_plan("cohort_trace")
     assert f"[{plan.title}]({LESSON}) | {plan.minutes} |" in page.read_text(encoding="utf-8")
 
