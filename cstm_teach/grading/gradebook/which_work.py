@@ -8,6 +8,7 @@ from statistics import median_high
 from cstm_teach.errors import UserError
 from cstm_teach.grading.gradebook.grades import Attempt, is_common
 from cstm_teach.grading.gradebook.instructor_sheets import Row
+from cstm_teach.grading.platforms.every_lms import lms_named
 from cstm_teach.grading.submissions.downloads import Parts
 from cstm_teach.grading.submissions.labels import Upload
 from cstm_teach.grading.submissions.notebook_file import Problem
@@ -156,11 +157,13 @@ def _sent_for_a_later_week(
     for attempts in download.sent if len(lessons) > 1 else ():
         for lesson, first in _first_uploads(attempts).items():
             firsts[lesson].append(first)
-    own_firsts, strays = _first_uploads(own), {}
-    for week in (name for name in lessons if firsts[name] and name not in own_firsts):
-        began = min(firsts[week])
+    # Under another week's number, a student's files may not have been matched to them yet.
+    names = {a.upload.label.name for a in own if lms_named(a.upload.label.platform).one_assignment}
+    namesakes = [a for sent in download.sent for a in sent if a.upload.label.name in names]
+    own_firsts, strays = _first_uploads([*own, *namesakes]), {}
+    for began, week in sorted((min(firsts[name]), name) for name in lessons if firsts[name]):
         for attempt in own:
-            lesson, when = attempt.outcome.lesson, attempt.upload.label.attempt
+            lesson, when = attempt.outcome.lesson, _order(attempt)
             if when and lesson in own_firsts and median_high(firsts[lesson] or [began]) < began:
                 first = own_firsts[lesson]
                 if first < began and when > (first + began) / 2:
@@ -168,8 +171,15 @@ def _sent_for_a_later_week(
     return strays
 
 
+def _order(attempt: Attempt) -> float:
+    """0 if unknown. An LMS that numbers the class afresh for each assignment counts upwards."""
+    label = attempt.upload.label
+    is_renumbered = lms_named(label.platform).one_assignment and label.id.isdecimal()
+    return int(label.id) if is_renumbered else label.attempt or 0
+
+
 def _first_uploads(attempts: Sequence[Attempt]) -> dict[str, float]:
-    timed = [(a.upload.label.attempt or 0, a.outcome.lesson) for a in attempts if a.verdicts]
+    timed = [(_order(a), a.outcome.lesson) for a in attempts if a.verdicts]
     return {lesson: when for when, lesson in sorted(timed, reverse=True) if when}
 
 

@@ -29,6 +29,16 @@ def test_last_weeks_lesson_in_this_weeks_download_replaces_no_mark(weeks, how):
         assert "--lesson tiny" in weeks.row("a", "second")["needs_a_look"]
 
 
+def test_moodles_weeks_are_told_apart_in_one_folder(weeks):
+    work = [("a_11", "x", THREE), ("b_12", "x", FIVE), ("a_21", "x", SIX), ("b_22", "x", SIX)]
+    work.append(("b_22", "y", second()))
+    files = {f"{who}_assignsubmission_file/{name}.ipynb": data for who, name, data in work}
+    header = "Identifier,Full name,Grade,Maximum Grade\n"
+    weeks.grade(files, roster=header + "Participant 21,a,,4\nParticipant 22,b,,4")
+    assert [weeks.term()[who, "tiny"] for who in "ab"] == ["3", "5"]
+    assert [weeks.term()[who, "second"] for who in "ab"] == ["wrong lesson", "4"]
+
+
 def test_the_instructor_says_which_lesson_a_download_is_for(weeks):
     weeks.grade(WEEK_1)
     weeks.grade({"a_481_801_x.ipynb": SIX}, lesson=["02_second"])
