@@ -130,7 +130,7 @@ class FunctionExercise(Exercise):
 
     def _names(self, positions: Collection[int], joint: str) -> str:
         names = [f"`{name}`" for i, name in enumerate(self.parameters) if i in positions]
-        return f" {joint} ".join(names)
+        return f" {joint} ".join([", ".join(names[:-1]), names[-1]] if names[1:] else names)
 
     def _signature(self) -> str:
         return f"{self.name}({', '.join(self.parameters)})"

@@ -338,6 +338,7 @@ def fill_all_slices(W: Array, X: Array, Y: Array, Z: Array, p: Inputs) -> States
 
 
 for _exercise in (fill_by_loops, fill_all_slices):
+    _exercise.altered_by_solution = [0, 1, 2, 3]  # the statement says to fill W, X, Y and Z in
     for _name, _slip, _message in [
         (
             "stay probability misses a way out",

@@ -121,5 +121,5 @@ def test_an_answer_that_overwrites_its_table_cannot_spoil_the_test_case(capsys):
         "normal_value": EXERCISES["normal_value"],
     }
     exec(cell, names)
-    estimate, exact = re.search(r"price: \D+(\d+)\D+(\d+)", capsys.readouterr().out).groups()
+    estimate, exact = re.search(r"care: \D+(\d+)\D+(\d+)", capsys.readouterr().out).groups()
     assert abs(int(estimate) - int(exact)) < 4 * 1000 / np.sqrt(200_000)

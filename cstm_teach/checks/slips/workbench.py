@@ -228,4 +228,4 @@ def _work_of(run: Callable[[], Message]) -> int:
     finally:
         sys.settrace(previous)
     # To the nearest power of 1.5, since caches make the count vary a little.
-    return int(1.5 ** round(np.log(lines / 4 + len(str(outcome)) / 100 + 10) / np.log(1.5)))
+    return int(1.5 ** round(np.log(lines / 2.5 + len(str(outcome)) / 100 + 10) / np.log(1.5)))

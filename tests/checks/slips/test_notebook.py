@@ -93,6 +93,19 @@ def test_changing_an_argument_is_wrong_only_where_a_new_object_was_asked_for(che
     )
 
 
+def test_arrays_that_are_to_be_filled_in_may_be_changed():
+    exercise = bundled_plan("array_health_states").exercises["fill_by_loops"]
+
+    def fill_in(W, X, Y, Z, p):
+        filled = exercise(W, X, Y, Z, p)
+        for state in (W, X, Y, Z):
+            state[1:] = 1
+        return filled
+
+    verdict = exercise.judge(observe(fill_in, exercise.request(0)), 0)
+    assert (verdict.passed, verdict.details) == (True, ())
+
+
 def test_a_name_listed_twice_is_wrong(check):
     cell = """def dominated(cost, qaly):
     return [a for a in cost.index for b in cost.index if cost[b] <= cost[a] and qaly[b] >= qaly[a]

@@ -64,14 +64,14 @@ def indented_too_little(source: Source) -> Iterator[Edit]:
 
 def indented_too_much(source: Source) -> Iterator[Edit]:
     for node in _lines(source):
-        block, left_a_loop = source.block(node), False
+        block, left_a_loop, cost = source.block(node), False, 1.3
         rest = block[block.index(node) :]
-        for depth, holder in enumerate(source.ancestors(node)):
+        for holder in source.ancestors(node):
             if not isinstance(holder, _BLOCKS):
                 break
             left_a_loop |= isinstance(holder, _LOOPS)
             kind = "return in loop" if isinstance(node, ast.Return) else "inside the loop"
-            kind, cost = kind if left_a_loop else "indented", 1.5 + 0.1 * depth
+            kind, cost = kind if left_a_loop else "indented", cost + 0.2
             start, end = source.whole_lines(holder)
             cost += 1.2 * (block is holder.body and bool(holder.orelse))  # past an `else`
             if len(rest) <= 3:

@@ -32,10 +32,14 @@ def off_by_one(source: Source) -> Iterator[Edit]:
             is_typed = isinstance(node, ast.Constant | ast.UnaryOp)
             cost, kind = 1.7, "position" if is_typed else kind
             about = source.holder(node, ast.Subscript)
+        elif called(parent) in ("pop", "insert", "delete"):
+            cost, about = 1.5, parent
         elif isinstance(node, ast.Constant):
             continue  # see `literals`
         elif isinstance(getattr(parent, "op", None), ast.Pow) or called(node) == "len":
             cost = 1.9
+        elif isinstance(parent, ast.Compare) and node is not parent.left:
+            cost, about = 1.9, parent
         elif isinstance(parent, ast.Assign) and isinstance(node, ast.BinOp):
             cost = 1.8
         for form, extra in (("$ + 1", 0), ("$ - 1", 0), ("$ + 2", 1.6), ("$ - 2", 1.6)):

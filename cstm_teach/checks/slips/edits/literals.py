@@ -76,6 +76,7 @@ def numbers_of_the_example(source: Source) -> Iterator[Edit]:
 def texts(source: Source) -> Iterator[Edit]:
     typed = _constants(source, str)
     nearby = list(dict.fromkeys([node.value for node in typed] + source.labels))
+    loop_names = {name for loop in source.all(ast.For) for name in names_in(loop.target, ast.Store)}
     for node in typed:
         old, parent = node.value, source.parent[node]
         keys = source.kinds.labels(parent.value) if isinstance(parent, ast.Subscript) else []
@@ -87,7 +88,8 @@ def texts(source: Source) -> Iterator[Edit]:
             if new != old:
                 yield source.replace(node, repr(new), cost, "label")
         for name in source.variables(node):
-            if name == old or source.kinds.was(name, "text"):
+            is_left_over = name in loop_names and not source.holder(node, ast.For)
+            if name == old or (source.kinds.was(name, "text") and not is_left_over):
                 yield source.replace(node, name, 1.2 if name == old else 2.1, "typed-in text")
         if isinstance(parent, ast.Compare) and isinstance(parent.ops[0], ast.In | ast.NotIn):
             for extra in [old.swapcase(), *string.ascii_lowercase, *string.digits, " "] * (

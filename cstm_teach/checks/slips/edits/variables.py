@@ -50,6 +50,9 @@ def _replaced_variables(source: Source) -> Iterator[tuple[ast.Name, Edit]]:
         if source.kinds.was(node, NUMBER):
             for text, rarity in sizes(source, node):
                 yield node, source.replace(node, text, (1.5 if is_outside else 3.4) + rarity, kind)
+            if source.of(source.statement(node)).count(node.id) > 1:  # as after copy and paste
+                for number in ("12", "52", "100", "1000"):
+                    yield node, source.replace(node, number, 2.7, kind)
             for number in ("0", "1", "-1"):
                 yield node, source.replace(node, number, 3.6, kind)
 
