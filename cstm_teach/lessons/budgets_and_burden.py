@@ -268,7 +268,9 @@ plan.choice(
 def _random_life(rng: np.random.Generator) -> Array:
     P = random_matrix(rng, int(rng.integers(3, 5)))
     m0 = np.append(random_shares(rng, len(P) - 1), 0)
-    return open_trace(m0, P, 0 * m0, int(rng.integers(5, 8))).round(3)
+    trace = open_trace(m0, P, 0 * m0, int(rng.integers(5, 8))).round(3)
+    trace[:, -1] = (1 - trace[:, :-1].sum(axis=1)).round(3)  # so that rounding loses nobody
+    return trace
 
 
 def _random_disability(rng: np.random.Generator) -> tuple[Array, Array]:

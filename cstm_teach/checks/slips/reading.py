@@ -17,6 +17,7 @@ def signs_in(source: Source) -> list[Sign]:
         _unused,
         changes_in_place,
         _no_return,
+        _returns_on_the_first_turn,
         _defaults,
         _listed_out,
     )
@@ -77,6 +78,15 @@ def _no_return(source: Source) -> Iterator[Sign]:
     for function in source.all(ast.FunctionDef):
         if function.name == source.name and _can_run_out(function.body):
             yield "no return", function.body[-1].end_lineno, ""
+
+
+def _returns_on_the_first_turn(source: Source) -> Iterator[Sign]:
+    for loop in source.all(ast.For | ast.While):
+        goes_on = any(isinstance(node, ast.Continue) for node in ast.walk(loop))
+        if not goes_on and not _can_run_out(loop.body):
+            for node in ast.walk(loop.body[-1]):
+                if isinstance(node, ast.Return):
+                    yield "return in loop", node.lineno, ""
 
 
 def _defaults(source: Source) -> Iterator[Sign]:

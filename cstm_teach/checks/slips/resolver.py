@@ -143,14 +143,14 @@ def _is_established(mistake: Mistake, case: Case) -> bool:
 def _with_its_line(verdict: Verdict, case: Case, exercise: Exercise) -> Verdict:
     finding = None
     with suppress(OutOfTime):
-        finding = tools.quick_edit(case)
+        finding = tools.loop_that_never_repeats(case) or tools.quick_edit(case)
     if finding is None:
         return _where_it_raised(verdict, case)
     slip = WORDINGS[finding.kind].slip
     forgotten = slip == "wrong variable" and case.signs("never used")
     if slip in _NO_MISCONCEPTION or forgotten:
         return _told(verdict, case, exercise, finding)
-    if finding.rival:  # either line could be changed, so neither is to blame
+    if finding.rival or not finding.sure:  # the line is in doubt, and the mistake is not
         return _where_it_raised(verdict, case)
     look = f"Look at line {finding.line}:  `{_quoted(case, finding.line)}`"
     evidence = exercise.evidence(case.observation, case.search.target.seed)

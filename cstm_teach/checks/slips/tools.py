@@ -127,6 +127,16 @@ def likely_edit(case: Case) -> Finding | None:
     return _mended(case, case.search.one_edit(until=0.45)) if case.can_search else None
 
 
+def loop_that_never_repeats(case: Case) -> Finding | None:
+    """Certain, so it comes before any edit elsewhere, which could only do the loop's work."""
+    if not (returns := case.signs("return in loop")):
+        return None
+    mend = likely_edit(case)
+    if mend and mend.line in [each.line for each in returns]:
+        return mend
+    return returns[0]._replace(rival=next(iter(returns[1:]), None))
+
+
 def an_edit_for_each_case(case: Case) -> Finding | None:
     edits, mends = case.climbed
     return _mended(case, Mend(edits)) if mends and case.search.cost(edits) <= 10 else None
@@ -209,6 +219,7 @@ def error_on_empty_input(case: Case) -> Finding | None:
 
 
 TOOLS: list[Callable[[Case], Finding | None]] = [
+    loop_that_never_repeats,
     likely_edit,
     an_edit_for_each_case,
     two_edits,

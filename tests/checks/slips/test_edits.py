@@ -31,6 +31,19 @@ def average(xs):
         total = x  # !
     return total / len(xs)
 
+return in a loop
+def average(xs):
+    total = 0
+    for i in range(1, len(xs)):
+        total += np.mean(xs[i])
+        return total  # !
+
+brackets
+def average(xs):
+    first = xs[0]
+    rest = sum(xs[1:])
+    return first / len(xs) + rest  # !
+
 brackets
 def discounted(costs, rate):
     return sum(c / 1 + rate ** t for t, c in enumerate(costs))  # !

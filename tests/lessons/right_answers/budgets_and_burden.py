@@ -38,7 +38,8 @@ def years_with_disability(trace, weights):
 
 
 def years_of_life_lost(trace, life_left):
-    return sum((trace[t, -1] - trace[t - 1, -1]) * life_left[t] for t in range(1, len(trace)))
+    alive = trace[:, :-1].sum(axis=1)
+    return sum((alive[t - 1] - alive[t]) * life_left[t] for t in range(1, len(trace)))
 
 
 def cost_per_daly_averted(cost_usual, cost_drug, dalys_usual, dalys_drug):

@@ -125,4 +125,16 @@ def reach_of_a_step(source: Source) -> Iterator[Edit]:
                 yield source.replace(node, joined, 2.6, "order of steps")
 
 
-GENERATORS = [groups, reach_of_a_step]
+def reach_of_a_factor(source: Source) -> Iterator[Edit]:
+    """`a / 2 + b`, where the whole sum was to be halved."""
+    for node in source.all(ast.BinOp):
+        term = node.left
+        if isinstance(node.op, ast.Add | ast.Sub) and isinstance(term, ast.BinOp):
+            scaling = source.text[source.outer_span(term.left)[1] : source.span(term)[1]]
+            adding = source.text[source.outer_span(term)[1] : source.span(node)[1]]
+            if isinstance(term.op, ast.Mult | ast.Div):
+                whole = f"(({source.unit(term.left)}{adding}){scaling})"
+                yield source.replace(node, whole, 2.3, "brackets")
+
+
+GENERATORS = [groups, reach_of_a_step, reach_of_a_factor]
