@@ -41,6 +41,13 @@ _NEEDED_TO_START = (
 )
 _FOLDERS = ("HOME", "USERPROFILE", "TMPDIR", "TEMP", "TMP", "MPLCONFIGDIR")
 
+# The libraries come first on the path, and may hold another copy of the package than this one.
+IMPORT_THIS_PACKAGE = (
+    "from importlib import machinery, util; "
+    f"spec = machinery.PathFinder.find_spec('cstm_teach', [{str(PACKAGE.parent)!a}]); "
+    "spec.loader.exec_module(sys.modules.setdefault(spec.name, util.module_from_spec(spec)))"
+)
+
 
 def too_slow(seconds: float) -> str:
     return f"was still running after {seconds:g} s and was stopped"

@@ -29,7 +29,8 @@ class Worker:
         self._closing = threading.Lock()
         self._scratch = tempfile.TemporaryDirectory(prefix="cstm-", ignore_cleanup_errors=True)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 - it lasts as long as the worker
-        code = f"from {__package__}.{module} import main; main(int(sys.argv[1]), sys.argv[2:])"
+        serve = f"from {__package__}.{module} import main; main(int(sys.argv[1]), sys.argv[2:])"
+        code = f"{environment.IMPORT_THIS_PACKAGE}; {serve}"
         secrets = map(str, environment.secret_folders())
         self._process = psutil.Popen(
             [*prefix, *environment.python_command(code, str(memory), *secrets)],
