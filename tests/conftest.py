@@ -23,4 +23,5 @@ def marker():
 
 @pytest.fixture
 def mark(marker):
-    return lambda sources: marker.mark(notebook(sources), plan)
+    """Marks alone. The search for slips changes none, and has tests of its own."""
+    return lambda sources: marker.mark(notebook(sources), plan, find_slips=False)

@@ -33,7 +33,7 @@ def main(root: Path, arguments: list[str]) -> int:
     variables["PATH"] = os.pathsep.join([str(environment.python.parent), *os.get_exec_path()])
     if testing:
         os.chdir(root)
-        command = ["pytest", "-n", "auto", "--maxprocesses=8", *arguments[1:]]
+        command = ["pytest", "-n", "auto", "--maxprocesses=8", "--dist=worksteal", *arguments[1:]]
     else:
         variables["_CSTM_WORK_FOLDER"] = str(root / "my_work")  # from wherever we were started
         variables["_CSTM_COMMAND"] = "python start.py"

@@ -139,7 +139,7 @@ def test_the_printed_peak_is_the_tutorials():
     assert abs(printed("tunnel, it peaks at #, at 100,000") - peak["evpi"]) < 4 * error
 
 
-@pytest.mark.parametrize(("name", "sd"), [("gain", 2000), ("price", 1000)])
+@pytest.mark.parametrize(("name", "sd"), [("gain", 2000), ("care", 1000)])
 def test_the_printed_test_case_has_the_exact_answer(name, sd):
     exact = by_integration(500, sd)
     assert printed(rf"{name}: regression \d+, exact #") == round(exact)

@@ -32,13 +32,13 @@ def work(tmp_path, monkeypatch):
 @pytest.fixture
 def runs(monkeypatch, marker):
     """The lessons that were run, by a marker that is warm already."""
-    names, mark_cells = [], marker.mark_cells
+    names, mark = [], marker.mark
 
-    def counted(_self, sources, lesson, *rest, **named):
+    def counted(_self, saved, lesson, *rest, **named):
         names.append(lesson.name)
-        return mark_cells(sources, lesson, *rest, **named)
+        return mark(saved, lesson, *rest, **named)
 
-    monkeypatch.setattr(Marker, "mark_cells", counted)
+    monkeypatch.setattr(Marker, "mark", counted)
     return names
 
 
@@ -116,7 +116,7 @@ def test_a_fault_is_neither_a_score_nor_remembered(work, shown, monkeypatch):
 
     save(work, "small.ipynb", cells())
     with monkeypatch.context() as broken:
-        broken.setattr(Marker, "mark_cells", fail)
+        broken.setattr(Marker, "mark", fail)
         text = shown()
     assert "small - / 5 not scored" in text
     assert "not the student's fault" in text

@@ -32,7 +32,7 @@ ENDLESS = {
 @pytest.fixture(scope="module")
 def hasty():
     with Marker(timeout=1, jobs=1) as marker:
-        yield lambda sources: marker.mark(notebook(sources), plan)
+        yield lambda sources, **options: marker.mark(notebook(sources), plan, **options)
 
 
 @pytest.mark.parametrize(("accident", "words"), QUICK.items())
@@ -57,7 +57,7 @@ def test_in_the_middle_of_a_cell_that_answers_need(mark, accident):
 
 @pytest.mark.parametrize("endless", ENDLESS.values(), ids=ENDLESS)
 def test_an_endless_cell(hasty, endless):
-    marked = hasty(cells(after_two=f"if True:\n    {endless}\n    after_two = 1"))
+    marked = hasty(cells(after_two=f"if True:\n    {endless}\n    after_two = 1"), find_slips=False)
     assert right(marked) == ALL - {"after_two"}
     assert "still running after 1 s" in said(marked, "after_two")
 

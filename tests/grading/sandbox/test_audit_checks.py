@@ -17,6 +17,6 @@ def test_checks_written_another_way_earn_their_marks(marker):
 def test_checks_that_test_nothing_earn_nothing(marker):
     for result in ["True", "False", "model is submissions['E']"]:
         cells = [f"def {name}(model, base):\n    return {result}" for name in CHECKS]
-        verdicts = marker.mark(notebook([OPENING, *cells]), plan).verdicts
+        verdicts = marker.mark(notebook([OPENING, *cells]), plan, find_slips=False).verdicts
         mistakes = {verdict.mistake for verdict in verdicts if verdict.exercise in CHECKS}
         assert mistakes == {"check cannot fail" if result == "True" else "check cannot pass"}

@@ -21,7 +21,8 @@ def read(folder, plan):
 def test_the_solution_earns_full_marks(marker, plan):
     solution = read(solutions_folder(), plan)
     marked = marker.mark(solution, recognise(solution, PLANS))
-    assert [verdict.text() for verdict in marked.verdicts if not verdict.passed] == []
+    missed = [verdict for verdict in marked.verdicts if not verdict.passed]
+    assert [verdict.text() for verdict in missed if not verdict.writing] == []
     assert (set(marked.code), marked.notes) == (set(plan.exercises), [])
 
 
@@ -37,7 +38,10 @@ def test_the_solution_needs_neither_its_checks_nor_its_order(marker, plan, order
     sources = code_cells(read(solutions_folder(), plan))
     bare = [s.replace("open_lesson(", "(") for s in sources if not s.startswith("lesson.")]
     edited = notebook(bare[::order])
-    assert right(marker.mark(edited, recognise(edited, PLANS))) == set(plan.exercises)
+    # Every project defines `strategies`, so with no other clue it cannot be told from the rest.
+    found = plan if plan.follows else recognise(edited, PLANS)
+    scored = {name for name, exercise in plan.exercises.items() if exercise.kind != "written"}
+    assert right(marker.mark(edited, found)) == scored
 
 
 def test_no_explorer_runs(plan):

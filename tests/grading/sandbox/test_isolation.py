@@ -212,7 +212,9 @@ def test_threads_share_a_marker(marker):
     answers = ["a", "b", "c", "b"] * 3
     with ThreadPoolExecutor(6) as threads:
         notebooks = [notebook(cells(why=f"why = {answer!r}")) for answer in answers]
-        results = list(threads.map(lambda each: right(marker.mark(each, plan)), notebooks))
+        results = list(
+            threads.map(lambda each: right(marker.mark(each, plan, find_slips=False)), notebooks)
+        )
     assert results == [ALL if answer == "b" else ALL - {"why"} for answer in answers]
 
 
