@@ -139,6 +139,12 @@ def _bounded(make: Callable[..., Any], size: Callable[..., Any]) -> Callable[...
     return checked
 
 
+def _work_of_a_fit(x: Any, _y: Any, degree: int) -> float:
+    """A fit that cannot be scaled is refused too, since LAPACK would print into the notebook."""
+    scale = np.linalg.norm(np.asarray(x, dtype=float) ** degree)
+    return degree * degree * 500 if 0 < scale < math.inf else math.inf
+
+
 def _careful_random() -> ModuleType:
     def bounded(name: str, place: int) -> Callable[..., Any]:
         def draw(self: Any, *given: Any, **named: Any) -> Any:
@@ -175,7 +181,7 @@ def careful_numpy() -> ModuleType:
         identity=_bounded(np.identity, lambda n, *_: n * n),
         tile=_bounded(np.tile, lambda a, times: np.size(a) * np.prod(times)),
         repeat=_bounded(np.repeat, lambda a, times, *_: np.size(a) * np.max(times)),
-        polyfit=_bounded(np.polyfit, lambda x, _y, degree: degree * degree * 500),
+        polyfit=_bounded(np.polyfit, _work_of_a_fit),
         random=_careful_random(),
         linspace=_bounded(np.linspace, lambda _a, _b, n=50: n),
     )

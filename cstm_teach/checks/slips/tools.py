@@ -3,6 +3,7 @@
 To add one, write a function here and give it a place in `TOOLS`.
 """
 
+import re
 from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from functools import cached_property
@@ -127,6 +128,19 @@ def likely_edit(case: Case) -> Finding | None:
     return _mended(case, case.search.one_edit(until=0.45)) if case.can_search else None
 
 
+def function_that_does_not_exist(case: Case) -> Finding | None:
+    """Such as `np.ln`. An edit would only remove it, and call the step itself the slip."""
+    lines = [str(line).strip() for line in case.code["lines"]]
+    for call in case.observation.get("calls", []):
+        error = call.get("error", {})
+        missing = re.match(r"module '[\w.]+' has no attribute '(\w+)'", error.get("message", ""))
+        if missing and error.get("code") in lines:
+            written = re.search(rf"[\w.]+\.{missing[1]}\b", error["code"])
+            line = lines.index(error["code"]) + 1
+            return Finding("no such function", line, written[0] if written else missing[1])
+    return None
+
+
 def loop_that_never_repeats(case: Case) -> Finding | None:
     """Certain, so it comes before any edit elsewhere, which could only do the loop's work."""
     if not (returns := case.signs("return in loop")):
@@ -219,6 +233,7 @@ def error_on_empty_input(case: Case) -> Finding | None:
 
 
 TOOLS: list[Callable[[Case], Finding | None]] = [
+    function_that_does_not_exist,
     loop_that_never_repeats,
     likely_edit,
     an_edit_for_each_case,

@@ -66,6 +66,7 @@ typed-in text | typed-in text | has text typed in | In quotes, $ is the same for
 starting value | starting value | starts from the wrong value | Go through the first turn by hand. Is $ the right start for every input?
 true or false | wrong condition | has True and False mixed up | Is $ the answer in this case?
 label | wrong label | has a wrong label or text | Is $ the one that you mean here?
+no such function | unknown name | uses a function that does not exist | There is no $. Names differ from Excel's and R's: how does the lesson write it?
 function | wrong function | uses the wrong function or attribute | What does $ give, and what do you need?
 not called | missing () | names a function without calling it | What does $ need after it, in order to run?
 round for square | wrong brackets | has the wrong kind of brackets | Round brackets call a function. How do you pick an entry of $?

@@ -38,6 +38,10 @@ def average(xs):
         total += np.mean(xs[i])
         return total  # !
 
+unknown name
+def average(xs):
+    return np.AVERAGE(xs)  # !
+
 brackets
 def average(xs):
     first = xs[0]
