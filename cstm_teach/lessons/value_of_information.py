@@ -432,7 +432,7 @@ def _fitted(x: Array, nb: Array, degree: int) -> Array:
 
 def _random_regression(rng: np.random.Generator) -> tuple[Array, Array, int]:
     """Noisy curves that cross, so that the best strategy depends on x."""
-    x = rng.permutation(np.arange(-7, 8)) / 2
+    x = rng.permutation(np.arange(-14, 15))[:15] / 4  # unevenly spaced, as draws are
     slopes = np.array([0, 6, -5])[: rng.integers(2, 4)]
     noise = rng.normal(0, 8, (len(x), len(slopes)))
     return x + 4, (50 + np.outer(x, slopes) + noise).round(), int(rng.integers(2, 4))

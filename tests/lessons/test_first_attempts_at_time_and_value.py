@@ -123,3 +123,13 @@ def test_an_answer_that_overwrites_its_table_cannot_spoil_the_test_case(capsys):
     exec(cell, names)
     estimate, exact = re.search(r"care: \D+(\d+)\D+(\d+)", capsys.readouterr().out).groups()
     assert abs(int(estimate) - int(exact)) < 4 * 1000 / np.sqrt(200_000)
+
+
+def test_a_curve_read_on_a_grid_and_not_at_the_draws_is_wrong():
+    def on_a_grid(x, nb, degree):
+        fitted = np.vander(np.linspace(x.min(), x.max(), len(x)), degree + 1) @ np.polyfit(
+            x, nb, degree
+        )
+        return fitted.max(axis=1).mean() - fitted.mean(axis=0).max()
+
+    assert verdict_on(EXERCISES["evppi_by_regression"], on_a_grid).status == "wrong"

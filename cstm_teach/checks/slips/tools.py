@@ -183,7 +183,9 @@ def _one_of_several(case: Case, edits: Edits | None) -> Finding | None:
 
 def edit_to_listed_mistake(case: Case) -> Finding | None:
     searchable = case.can_search and case.search.max_cost > _LIKELY
-    return _one_of_several(case, case.several.leads_to_mistake()) if searchable else None
+    found = _one_of_several(case, case.several.leads_to_mistake()) if searchable else None
+    # Taking a part away, or out of reach, is as likely to make that mistake as to uncover it.
+    return None if found and found.kind.startswith(("extra ", "order of tests")) else found
 
 
 def edit_that_mends_a_part(case: Case) -> Finding | None:

@@ -134,7 +134,8 @@ def missing_steps(source: Source) -> Iterator[Edit]:
         for form, cost, kind in _STEPS:
             if kind not in ("sign", "missing term") or not _within(source, node, ast.Add):
                 yield source.wrap(node, form, cost + rarer, kind)
-        if not _within(source, node, ast.Mult | ast.Div):
+        is_compared = isinstance(source.parent[node], ast.Compare)  # a factor would only break ties
+        if not is_compared and not _within(source, node, ast.Mult | ast.Div):
             for number, cost in _SCALES.items():
                 yield source.wrap(node, f"$ * {number}", cost + rarer, "scale")
                 yield source.wrap(node, f"$ / {number}", cost + rarer, "scale")
