@@ -21,6 +21,12 @@ def marks(marked):
     return [(each.status, each.points) for each in marked.verdicts]
 
 
+@pytest.fixture
+def mark(marker):
+    """With the search, which the shared fixture leaves out."""
+    return lambda sources: marker.mark(notebook(sources), plan)
+
+
 def test_a_function_and_a_value_get_their_lines(marker):
     book = notebook(cells(to_probability=SIGN, total_cost=SHORT_LOOP))
     marked, plain = marker.mark(book, plan), marker.mark(book, plan, find_slips=False)
