@@ -106,9 +106,9 @@ def starting_arrays(p_start_W: Array, n_people: int, n_rows: int) -> States:
 starting_arrays.mistake(
     "two names for one array",
     lambda share, n, rows: _started(n * (1 - share), n * (1 - share), rows),
-    "W holds the same people as X.\n"
-    "In Python, `W = X = np.zeros(...)` gives one array two names, so filling X overwrites W. "
-    "Call `np.zeros` once for each state.",
+    "W holds the people who belong in X.\n"
+    "If you do fill them differently, they are one array with two names, as `X = W` or `W = X = "
+    "...` makes them. Each state needs an array of its own.",
 )
 starting_arrays.mistake(
     "shares for people",
@@ -129,7 +129,8 @@ starting_arrays.mistake(
 starting_arrays.mistake(
     "head count taken from 1",
     lambda share, n, rows: _started(n * share, 1 - n * share, rows),
-    "X holds a negative number of people.\nThe whole cohort is `n_people`, not 1.",
+    "X holds a negative number of people: 1 minus those in W.\n"
+    "Only a share can be taken from 1. X holds the share `1 - p_start_W` of `n_people`.",
 )
 starting_arrays.mistake(
     "every row filled",
@@ -273,8 +274,9 @@ def _loops_miss(states: States, *_: Any) -> str | None:
     empty = np.hstack(list(states.values())).sum(axis=1) == 0  # [row, slice]
     if empty[0].any():
         return (
-            "you have wiped out the starting cohort.\n"
-            "Start the loop over rows at 1. At 0, row `i - 1` is the last row, which is empty."
+            "the starting cohort is gone from row 0.\n"
+            "Keep that row as it arrives. A loop that starts at `i = 0` overwrites it, since row "
+            "`i - 1` is then the last row, which is empty."
         )
     if empty[1:, 0].all() and not empty[:, 1:].any():
         return "slice 0 is never filled in.\nOnly the rows start at 1. The slices start at 0."
@@ -406,8 +408,9 @@ fill_all_slices.mistake(
 fill_all_slices.mistake(
     "summed along the wrong axis",
     partial(_fill, slip="axis 1"),
-    "you add up the slices, not the columns.\n"
-    "Picking a row removes an axis: `Y[i - 1]` is [column, slice], so the columns are now axis 0.",
+    "two of your arrays differ in length, where each needs a value for every slice.\n"
+    "If one is a sum, it may have added up the slices, not the columns. Picking a row removes an "
+    "axis: `Y[i - 1]` is [column, slice], so the columns are now axis 0.",
 )
 fill_all_slices.mistake(
     "summed over slices",
@@ -572,7 +575,8 @@ slice_totals.mistake(
 slice_totals.mistake(
     "discounting upside down",
     lambda amounts, rate, n: slice_totals(amounts, 1 / (1 + rate) - 1, n),
-    "later rows count for more, not less.\nDivide by `(1 + rate) ** i`, or multiply by 1 over it.",
+    "later rows grow with interest, where they should count for less.\n"
+    "Multiplying by a factor above 1 does that, and so does dividing by one below 1.",
 )
 slice_totals.mistake(
     "rate taken from 1",
@@ -647,7 +651,8 @@ treated_inputs.mistake(
 treated_inputs.mistake(
     "nothing changed",
     lambda p: p,
-    "your inputs come back unchanged.\nIn `a | b` the values of `b` win, so put `p` first.",
+    "your inputs come back unchanged.\n"
+    "Do you return the new dictionary? And in `a | b` the values of `b` win, so `p` goes first.",
 )
 treated_inputs.mistake(
     "other inputs left out",

@@ -252,7 +252,8 @@ keeps_everyone.mistake(
     "every trace accepted",
     lambda trace: True,
     "you accept every trace, even one that loses people.\n"
-    "A `return` inside a loop ends it at once. Return `True` only after the last row.",
+    "Can your test ever fail? A `return` inside a loop ends it at once, so `True` must wait "
+    "until after the last row.",
 )
 keeps_everyone.mistake(
     "losses not noticed",
@@ -262,7 +263,8 @@ keeps_everyone.mistake(
 keeps_everyone.mistake(
     "rounded to whole people",
     lambda trace: (trace.sum(axis=1).round() == trace[0].sum().round()).all(),
-    "rounding to whole people hides a loss from a cohort of 1.\nCompare with `np.allclose`.",
+    "you miss a loss of less than one person, which matters in a cohort of 1.\n"
+    "Rounding to whole people hides it, and so does a wide margin. Compare with `np.allclose`.",
 )
 
 
@@ -287,7 +289,8 @@ def earned_per_person(trace: Array, rewards: Array) -> Array:
 earned_per_person.symptom(
     "per survivor for per person",
     lambda got, trace, rewards: (
-        "you divide by those who are still alive.\nDivide by the number who started, in row 0."
+        "every cycle earns a living person's whole reward, as if nobody had died.\n"
+        "Per person means per person who started, in row 0, and not per person still alive."
         if np.allclose(got, rewards[0])
         else None
     ),
@@ -337,7 +340,7 @@ earned_per_person.mistake(
 earned_per_person.mistake(
     "R's negative index",
     lambda trace, rewards: earned_per_person(trace, rewards)[-1],
-    "{got:,.2f} is the last cycle alone.\n"
+    "{got:,.2f} is the last cycle alone, and you need every cycle from 1 on.\n"
     "In R, `[-1]` drops the first row. In Python it picks the last, and `[1:]` drops the first.",
 )
 earned_per_person.mistake(
@@ -391,8 +394,8 @@ discounted_total.mistake(
 discounted_total.mistake(
     "compounded for discounted",
     lambda amounts, rate: amounts @ (1 + rate) ** _years(amounts),
-    "later amounts count for more, where they should count for less.\n"
-    "Is `(1 + rate) ** t` above the line, or below it?",
+    "in your result, later amounts grow with interest, where they should count for less.\n"
+    "Multiplying by a factor above 1 does that, and so does dividing by one below 1.",
 )
 discounted_total.mistake(
     "1 - rate for 1 / (1 + rate)",
@@ -631,12 +634,14 @@ death_probabilities.mistake(
     "length for last age",
     lambda start_age, n_cycles: [],
     "you have no values at all.\n"
-    "`np.arange` and `range` take where to start and where to stop, not how many to make.",
+    "Is your range empty? `np.arange` and `range` take where to start and where to stop, not how "
+    "many to make.",
 )
 death_probabilities.mistake(
     "age runs backwards",
     lambda age, n_cycles: death_probabilities(age - n_cycles + 1, n_cycles)[::-1],
-    "your cohort grows younger.\n`116 - start_age + t` needs brackets round the age.",
+    "your cohort grows younger.\n"
+    "The age rises by 1 in each cycle, and the whole of that age is taken from 116.",
 )
 death_probabilities.mistake(
     "first cycle only",
@@ -674,8 +679,9 @@ changing_trace.mistake(
 changing_trace.mistake(
     "R's 1-based index",
     lambda m0, matrices: changing_trace(m0, [matrices[t + 1] for t in range(len(matrices))]),
-    "your loop asks for a matrix, or a row, beyond the last.\n"
-    "There are `len(matrices)` cycles. The first uses `matrices[0]`, and fills in row 1.",
+    "you ask for a position past the end of an array.\n"
+    "There are `len(matrices)` cycles, and one more row than that. The first cycle uses "
+    "`matrices[0]`, and fills in row 1.",
 )
 changing_trace.mistake(
     "matrices one cycle late",

@@ -177,13 +177,14 @@ is_valid_matrix.mistake(
     "negative entries allowed",
     lambda P: np.allclose(P.sum(axis=1), 1),
     "you accept a negative probability.\n"
-    "A row can sum to 1 and still hold an entry below 0. If you do test for that, check that "
-    "`.all()` has its brackets.",
+    "A row can sum to 1 and still hold an entry below 0. If you do test for that, does the test "
+    "cover every entry, and has `.all()` its brackets?",
 )
 is_valid_matrix.mistake(
     "row sums not tested",
     _no_negatives,
-    "you accept rows that do not sum to 1.\nBoth rules must hold: join the two tests with `and`.",
+    "you accept rows that do not sum to 1.\n"
+    "A matrix must pass the test of its row sums as well as that of its entries.",
 )
 is_valid_matrix.mistake(
     "either rule accepted",
@@ -194,13 +195,13 @@ is_valid_matrix.mistake(
     "sound matrices rejected",
     lambda P: False,
     "you reject every matrix, even the sound ones.\n"
-    "Test for what a sound matrix has. Zero is a valid probability, so that is `>= 0`.",
+    "Try each of your tests alone on a sound matrix. Zero is a valid probability.",
 )
 is_valid_matrix.mistake(
     "every matrix accepted",
     lambda P: True,
     "you accept every matrix, even the faulty ones.\n"
-    "Test the argument `P`, not `P_small`, and return the result of the tests.",
+    "Do your tests look at the argument `P`? And is their result what you return?",
 )
 is_valid_matrix.mistake(
     "whole matrix summed",
@@ -281,8 +282,9 @@ cohort_trace.mistake(
 cohort_trace.mistake(
     "loop runs past the last row",
     _overruns_its_table,
-    "your loop asks for a row that the trace does not have.\n"
-    "The trace needs a row for cycle 0 as well as one for each cycle, and its last is `n_cycles`.",
+    "you ask for a position past the end of an array.\n"
+    "The trace needs a row for cycle 0 as well as one for each cycle, and its last is "
+    "`n_cycles`.",
 )
 cohort_trace.mistake(
     "cycle 0 left out",
@@ -293,7 +295,7 @@ cohort_trace.mistake(
     "last row not filled",
     lambda m0, P, n_cycles: _filled_up_to(n_cycles - 1, cohort_trace(m0, P, n_cycles)),
     "your last row is still all zeros.\n"
-    "`range(a, b)` stops just before `b`, so your loop takes one step too few.",
+    "The cohort takes `n_cycles` steps, and `range(a, b)` stops just before `b`.",
 )
 cohort_trace.mistake(
     "cohort not advanced",
@@ -320,8 +322,8 @@ cohort_trace.mistake(
 cohort_trace.mistake(
     "* for @",
     _multiplies_entry_by_entry,
-    "you are putting a whole table into one row.\n"
-    "A state vector `*` a matrix gives a table. One cycle is the matrix product, `@`.",
+    "you are putting a whole table where one row or one number belongs.\n"
+    "One cycle is the matrix product, `@`, of one row with `P`. A `*` there would give a table.",
 )
 
 
@@ -514,7 +516,8 @@ state_at.mistake(
     "power taken entry by entry",
     lambda m0, P, t: m0 @ P**t,
     "your cohort sums to {total:.2f}, not 1.\n"
-    "`P ** t` raises each entry to the power by itself. You need a power of the whole matrix.",
+    "This is what `P ** t` gives, which raises each entry to the power by itself. You need a "
+    "power of the whole matrix.",
 )
 state_at.mistake(
     "^ for a power",

@@ -221,8 +221,9 @@ deaths_from_progressive.mistake(
 deaths_from_progressive.mistake(
     "a value for each row",
     lambda trace, matrices: trace[:, 1] * matrices[:, 1, 2],
-    "your two arrays differ in length.\n"
-    "The trace has one more row than there are matrices. Which row starts no cycle?",
+    "two of your arrays differ in length.\n"
+    "You need one row of the trace for each matrix, and the trace has one more. Which row starts "
+    "no cycle?",
 )
 deaths_from_progressive.mistake(
     "total for per cycle",
@@ -266,8 +267,8 @@ def cost_of_deaths(deaths: Array, ic_death: float, rate: float) -> float:
 cost_of_deaths.mistake(
     "discounted at the cycle's end",
     lambda deaths, ic_death, rate: _present_value(deaths * ic_death, rate, 1),
-    "you discount each death from its cycle's end, as you did the state costs.\n"
-    "This model discounts it from the start, so the deaths of cycle 1 have a power of 0.",
+    "each death is discounted by one year too many, as if from its cycle's end.\n"
+    "This model discounts it from the start, so the deaths of cycle 1 count in full.",
 )
 cost_of_deaths.mistake(
     "discounting omitted",
@@ -292,8 +293,9 @@ cost_of_deaths.mistake(
 cost_of_deaths.mistake(
     "1 taken off twice",
     lambda deaths, ic_death, rate: _present_value(deaths * ic_death, rate, -1),
-    "you discount by one year too few, as if the first power were −1.\n"
-    "The first cycle's deaths are not discounted. Have you allowed for that twice?",
+    "your total is `1 + rate` times too high, as if every death came a year sooner.\n"
+    "The deaths of cycle 1 count in full, and no more. Have you allowed twice for discounting "
+    "from the cycle's start?",
 )
 
 
@@ -508,7 +510,9 @@ look_up_band.mistake(
 look_up_band.mistake(
     "upper edge not tested",
     lambda age, edges, values: values[0],
-    "every age gets the first band's value.\nAn age must also be below the band's upper edge.",
+    "every age gets the first band's value.\n"
+    "What takes an older age on to a later band? An age is in a band only if it is below the "
+    "upper edge too.",
 )
 look_up_band.mistake(
     "position for value",

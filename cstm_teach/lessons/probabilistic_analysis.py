@@ -73,7 +73,9 @@ beta_from_moments.mistake(
 beta_from_moments.mistake(
     "brackets left out",
     lambda mean, sd: [alpha := beta_from_moments(mean, sd)["alpha"], 1 - alpha],
-    "your beta is 1 minus alpha.\nPut brackets round `1 - mean`, before you multiply by the size.",
+    "your beta is 1 minus alpha.\n"
+    "Alpha and beta add up to the size, not to 1. Beta is the size times `1 - mean`, which needs "
+    "its brackets.",
 )
 beta_from_moments.mistake(
     "whole people",
@@ -158,7 +160,7 @@ cost_draws.mistake(
     "seeded before every draw",
     lambda mean, sd, n, seed: np.repeat(cost_draws(mean, sd, 1, seed), n),
     "all your draws are the same number.\n"
-    "A new generator starts its sequence again. Make one, and take every draw from it.",
+    "Take `n` separate draws from one generator. Each new generator starts its sequence again.",
 )
 
 
@@ -297,12 +299,14 @@ chance_curve.mistake(
     "first threshold only",
     lambda *draws: chance_curve(*draws)[0],
     "this is the share at the first threshold only.\n"
-    "`return` ends a loop at once. Collect the shares in a list, and return it after the loop.",
+    "Return one for every threshold. If you loop, note that `return` ends a loop at once.",
 )
 chance_curve.mistake(
     "thresholds paired with draws",
     lambda cost, qaly, thresholds: (thresholds * qaly > cost).mean(),
-    "you pair each threshold with one draw.\nEach needs all the draws, so loop over `thresholds`.",
+    "two of your arrays differ in length.\n"
+    "Thresholds and draws do not pair up. Each threshold needs all the draws, so loop over "
+    "`thresholds`.",
 )
 chance_curve.mistake(
     "the other strategy's curve",
@@ -479,11 +483,15 @@ drug_arm.mistake(
 
 
 def _still_typed_in(got: ModelResults, p: Inputs, on_drug: bool) -> str | None:
+    def is_like(**changes: float) -> bool:
+        return np.allclose(got.totals, _arm(p, on_drug, **changes).run().totals, 1e-9, 0)
+
     for name, value in _BASE.items():
-        if np.allclose(got.totals, _arm(p, on_drug, **{name: value}).run().totals, 1e-9, 0):
+        if is_like(**{name: value}) and not is_like():
             return (
-                f"your model still has {value:g} typed in for `{name}`.\n"
-                "The base case looks right, but a PSA would leave out the doubt about that input."
+                f"your model still uses {value:g} for `{name}`, whatever `p` holds.\n"
+                "Is it still typed in? The base case looks right, but a PSA would leave out the "
+                "doubt about that input."
             )
     return None
 
@@ -523,7 +531,8 @@ def impossible_draws(p_progress: Array, p_other_death: Array) -> Array:
 impossible_draws.mistake(
     "cycles counted from 0",
     lambda p, deaths: (_stays(p, deaths, first_cycle=0) < 0).any(axis=1),
-    "you miss the draws that fail only in the last cycle.\nCycles are numbered from 1 here.",
+    "you miss draws that fail only in the last cycle.\n"
+    "Cycles are numbered from 1 here, so the last to test is number `len(p_other_death)`.",
 )
 impossible_draws.mistake(
     "stay probability misses a way out",
@@ -533,7 +542,8 @@ impossible_draws.mistake(
 impossible_draws.mistake(
     "progression does not grow",
     lambda p, deaths: p + deaths.max() > 1,
-    "you find no impossible draws.\nProgression is `p_progress` times the number of the cycle.",
+    "you find no impossible draws.\n"
+    "Progression is `p_progress` times the number of the cycle, and one bad cycle is enough.",
 )
 impossible_draws.mistake(
     "number of cycles typed in",
@@ -548,8 +558,9 @@ impossible_draws.mistake(
 impossible_draws.mistake(
     "draws paired with cycles",
     lambda p, deaths: p + deaths > 1,
-    "one array has a value for each draw, and the other for each cycle, so they do not pair up.\n"
-    "Take one cycle at a time. Which cycle is the worst?",
+    "two of your arrays differ in length.\n"
+    "There is a `p_progress` for each draw and a `p_other_death` for each cycle, so they do not "
+    "pair up. Take one cycle at a time. Which cycle is the worst?",
 )
 impossible_draws.mistake(
     "chances for a mask",

@@ -88,8 +88,8 @@ def present_value(amount: float, rate: float, years: float) -> float:
 present_value.mistake(
     "compounded for discounted",
     lambda amount, rate, years: amount * (1 + rate) ** years,
-    "{got:,.2f} is more than the amount itself.\nA later cost should count for less. "
-    "Is the growth above the line, or below it?",
+    "{got:,.2f} is the amount grown with interest, where a later cost should count for less.\n"
+    "Multiplying by a factor above 1 does that, and so does dividing by one below 1.",
 )
 present_value.mistake(
     "1 - rate for 1 / (1 + rate)",
@@ -135,12 +135,12 @@ survivors.mistake(
     "one year short",
     lambda *arguments: survivors(*arguments)[:-1],
     "your list stops one year early.\n"
-    "`range(n_years)` repeats `n_years` times, and `range(1, n_years)` once fewer.",
+    "Years 0 to `n_years` make `n_years + 1` entries, and `range` stops before its last number.",
 )
 survivors.mistake(
     "one year too many",
     lambda n_people, p_die, n_years: survivors(n_people, p_die, n_years + 1),
-    "your list runs one year too long.\nYear 0 is in it already, so loop `n_years` times.",
+    "your list runs one year too long.\nIt holds year 0, and then `n_years` more.",
 )
 survivors.mistake(
     "the dead kept",
@@ -155,7 +155,7 @@ survivors.mistake(
 survivors.mistake(
     "cohort not advanced",
     lambda n_people, p_die, n_years: [n_people] + [n_people * (1 - p_die)] * n_years,
-    "nobody dies after year 1.\nWork out each year from the one before, not from `n_people`.",
+    "nobody dies after year 1.\nEach year must start from the survivors of the year before.",
 )
 survivors.mistake(
     "only the last year returned",
@@ -300,8 +300,8 @@ sick_after_start.mistake(
 sick_after_start.mistake(
     "-1 to leave out a row",
     lambda counts: counts[-1, 1],
-    "this is the last year alone.\n"
-    "In R, `-1` leaves out the first row. In Python it picks the last. Use a slice.",
+    "this is the last year alone, and you need every year from 1 on.\n"
+    "In R, `-1` leaves out the first row. In Python it picks the last.",
 )
 sick_after_start.mistake(
     "column not picked",
@@ -368,8 +368,9 @@ def weight_rows(table: Array, weights: Array) -> Array:
 weight_rows.mistake(
     "columns scaled",
     lambda table, weights: table * weights,
-    "your weights are applied to the columns.\n"
-    "A one-dimensional array lines up with the columns. Stand it up as a column first.",
+    "your weights line up with the columns, and they belong to the rows.\n"
+    "numpy lays a plain array along each row, even after `.T`. It must stand upright, as a "
+    "column.",
 )
 weight_rows.mistake(
     "@ for *",
@@ -439,7 +440,8 @@ years_until_half.mistake(
 years_until_half.mistake(
     "counting from 1",
     lambda p_die: years_until_half(p_die) + 1,
-    "you are one year over.\nBefore the loop starts, 0 years have passed.",
+    "you are one year over.\n"
+    "The start, when everyone is alive, is year 0 and adds nothing to the count.",
 )
 years_until_half.mistake(
     "fraction of a year",
@@ -460,5 +462,5 @@ years_until_half.mistake(
     "loop never starts",
     lambda p_die: 0,
     "your result is always 0.\n"
-    "`while` takes the condition for carrying on, not for stopping. Is it true at the start?",
+    "Does your loop ever run? `while` takes the condition for carrying on, not for stopping.",
 )

@@ -344,7 +344,7 @@ first_events.mistake(
     "first event only",
     lambda rates, years: first_events(rates, years)[0],
     "this is right for the first event alone.\n"
-    "There is no need to fill down: use all of `rates` in place of `rates[0]`.",
+    "Return one for each event. Arithmetic on the whole of `rates` does them all at once.",
 )
 
 _RATES = (0.45, 0.10, steady_rate(0.8, 2))
@@ -393,7 +393,8 @@ rate_matrix.mistake(
     "brackets missing",
     lambda r_SP, r_SD, r_PD: rate_matrix(r_SP, r_SD, r_PD) + np.diag([2 * r_SD, 0, 0]),
     "the Stable row does not sum to 0.\n"
-    "`-r_SP + r_SD` subtracts only the first rate. Both are ways to leave.",
+    "Its diagonal entry comes to `-r_SP + r_SD`. Both rates are ways to leave, so both are taken "
+    "off.",
 )
 rate_matrix.mistake(
     "transposed",
@@ -467,8 +468,8 @@ matrix_for_cycle.mistake(
 matrix_for_cycle.mistake(
     "power of each cell",
     lambda Q, years: matrix_for_cycle(Q, 1) ** years,
-    "`**` has raised each cell to a power, and the rows no longer sum to 1.\n"
-    "Scale the rates before you convert them.",
+    "each cell of the yearly matrix is raised to a power, and the rows no longer sum to 1.\n"
+    "That is what `**` does to a matrix. Scale the rates before you convert them.",
 )
 matrix_for_cycle.mistake(
     "extra minus sign",
@@ -507,14 +508,14 @@ matrix_for_cycle.mistake(
 matrix_for_cycle.mistake(
     "expm1 for expm",
     lambda Q, years: np.expm1(Q * years),
-    "`np.expm1` is another function: the exponential of each cell, minus 1.\n"
-    "Write `expm`, with no `np.` in front.",
+    "this is the exponential of each cell, minus 1, which is what `np.expm1` gives.\n"
+    "The matrix exponential is `expm`, with no `np.` in front.",
 )
 matrix_for_cycle.symptom(
     "short steps for the limit",
     lambda got, Q, years: (
         "this is close, but not exact.\n"
-        "A chain of short steps only comes near the answer. `expm` gives its limit."
+        "A chain of short steps, or any other approximation, only comes near. `expm` is exact."
         if np.allclose(got, matrix_for_cycle(Q, years), rtol=0, atol=0.02)
         else None
     ),
@@ -634,9 +635,9 @@ half_cycle_total.mistake(
 half_cycle_total.mistake(
     "end rows dropped",
     lambda yearly, h, discount: h * _discounted(yearly, h, discount)[1:-1].sum(),
-    "your first and last rows count for nothing.\n"
-    "An array of whole numbers turns 0.5 into 0. Start the weights from `np.ones`, which "
-    "holds decimals.",
+    "your first and last rows count for nothing, where each should count for half.\n"
+    "If you did give them 0.5, an array of whole numbers turns that into 0. `np.ones` holds "
+    "decimals.",
 )
 half_cycle_total.mistake(
     "counting from 1",

@@ -46,7 +46,8 @@ flows.mistake(
     "* for @",
     lambda m, P: np.diag(m) * P,
     "only the people who stay are left: everything off the diagonal is 0.\n"
-    "`*` multiplies entry by entry, by the zeros of `np.diag(m)` too. The matrix product is `@`.",
+    "This is what `np.diag(m) * P` gives, as `*` multiplies entry by entry. The matrix product "
+    "is `@`.",
 )
 flows.mistake(
     "flows added up",
@@ -58,7 +59,7 @@ flows.mistake(
     "diagonal taken last",
     lambda m, P: np.diag(m @ P),
     "this is the next state vector, on a diagonal.\n"
-    "Close the brackets of `np.diag` round `m` alone, and multiply afterwards.",
+    "Its flows are added up already. It is `m` that goes on the diagonal, before it meets `P`.",
 )
 
 
@@ -99,8 +100,8 @@ dynamics_array.mistake(
 dynamics_array.mistake(
     "loop runs past the last slice",
     _overruns_its_array,
-    "your loop asks for a slice that the array does not have.\n"
-    "It needs slice 0 as well as one for each cycle, and its last is `n_cycles`.",
+    "you ask for a position past the end of an array.\n"
+    "`A` needs slice 0 as well as one for each cycle, and its last is `n_cycles`.",
 )
 dynamics_array.mistake(
     "slice 0 left out",
@@ -129,7 +130,7 @@ dynamics_array.mistake(
     "cohort advanced too early",
     lambda m0, P, n_cycles: _first_slice(np.diag(m0), dynamics_array(m0 @ P, P, n_cycles)),
     "your flows are one cycle ahead.\n"
-    "Slice 1 is the flow out of `m0`. Fill the slice first, and move the cohort on afterwards.",
+    "A cycle's flows come from the cohort at its start, so slice 1 is the flow out of `m0`.",
 )
 dynamics_array.mistake(
     "slice multiplied by P",
@@ -174,7 +175,8 @@ recovered_in_cycle_2.mistake(
 recovered_in_cycle_2.mistake(
     "counting from 1",
     _HSD_ARRAY[3, 1, 0],
-    "{got:.4f} is the flow in cycle 3.\nSlices count from 0, so cycle 2 is `A[2]`.",
+    "{got:.4f} is the flow in cycle 3, out of those who are sick at cycle 2.\n"
+    "Those who recover in cycle 2 were sick at cycle 1. Their flow is in `A[2]`.",
 )
 recovered_in_cycle_2.mistake(
     "an empty entry",
@@ -209,7 +211,8 @@ trace_from_dynamics.mistake(
     "summed over destinations",
     lambda A: A.sum(axis=2),
     "your trace lags by one cycle.\n"
-    "You have added up where people went, which leaves where they came from. Do the opposite.",
+    "It shows where people came from, which is what adding over 'to' leaves. A trace shows where "
+    "they have arrived.",
 )
 trace_from_dynamics.mistake(
     "summed over cycles",

@@ -47,7 +47,7 @@ ARRAY_SLIPS = [
     ("next_Y", NEXT_Y, ".sum()", "", "Add them up"),
     ("next_Y", NEXT_Y, ",", " +", "comma"),
     ("fill_by_loops", LOOPS, "[j]", "", "several numbers"),
-    ("fill_by_loops", LOOPS, "range(1, len(W))", "range(len(W))", "wiped out"),
+    ("fill_by_loops", LOOPS, "range(1, len(W))", "range(len(W))", "gone from row 0"),
     ("fill_by_loops", LOOPS, "len(W)", "n_rows", "smaller than the lesson's"),
     ("fill_by_loops", LOOPS, "range(W", "range(1, W", "slices start at 0"),
     ("fill_by_loops", LOOPS, "\nreturn", "\n  return", "`return` outside"),

@@ -156,7 +156,7 @@ def test_the_draws_needed_are_the_fewest_that_suffice(sd, target):
 @pytest.mark.parametrize("name", list(six.drug_arm.examples[0][0]))
 def test_an_input_left_typed_in_is_named(name):
     verdict = verdict_on(six.drug_arm, lambda p, on: six.drug_arm(p | {name: drug.base[name]}, on))
-    assert f"typed in for `{name}`" in verdict.headline
+    assert f"for `{name}`, whatever `p` holds" in verdict.headline
 
 
 def test_draws_from_another_generator_are_explained():
