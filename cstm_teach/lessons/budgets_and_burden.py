@@ -115,7 +115,7 @@ steady_stable = plan.value(
 steady_stable.mistake(
     "deaths forgotten",
     1500 / 0.06,
-    "you count only those who leave for Advanced.\nThere is another way out of Stable.",
+    "this is the level if the only way out were to Advanced.\nPeople leave Stable by dying too.",
 )
 steady_stable.mistake(
     "usual care",
@@ -206,7 +206,8 @@ trace_with_uptake.mistake(
     lambda m0, P_usual, P_drug, new, uptake: _with_shares(
         m0, P_usual, P_drug, new, np.full(len(uptake) - 1, uptake[0])
     ),
-    "uptake stays at its first value.\nEach year needs its own matrix.",
+    "uptake stays at its first value.\n"
+    "Each year's step needs a matrix blended with that year's uptake.",
 )
 
 
@@ -301,7 +302,7 @@ years_with_disability.mistake(
 years_with_disability.mistake(
     "weights reversed",
     lambda trace, weights: years_with_disability(trace, 1 - weights),
-    "you use 1 less each weight, as if the weights were utilities.\n"
+    "your result weights each year by 1 less its disability weight, as if that were a utility.\n"
     "A disability weight is already the share of health that is lost.",
 )
 years_with_disability.mistake(
@@ -372,7 +373,8 @@ cost_per_daly_averted.mistake(
     "DALYs taken for a gain",
     lambda c0, c1, d0, d1: (c1 - c0) / (d1 - d0),
     "a drug that costs more and does good comes out negative.\n"
-    "DALYs are a loss, so the gain is the fall in them.",
+    "The ratio is the cost that the drug adds, over the DALYs that it takes away. DALYs are a "
+    "loss, so the gain is the fall in them.",
 )
 cost_per_daly_averted.mistake(
     "average ratio",
@@ -430,7 +432,8 @@ def affordable_price(treated: Array, savings: Array, cap: float) -> float:
 affordable_price.mistake(
     "savings ignored",
     lambda treated, savings, cap: cap / treated.max(),
-    "the drug bill alone is held to the cap.\nWhat is saved on care can go on the drug too.",
+    "the drug bill alone is held to the cap.\n"
+    "What is saved on care can go on the drug too, so it raises each year's limit.",
 )
 affordable_price.mistake(
     "savings taken for costs",

@@ -45,7 +45,7 @@ expected_value.mistake(
 expected_value.mistake(
     "weighted and then averaged",
     lambda probabilities, payoffs: (probabilities * payoffs).mean(),
-    "you weight the payoffs, and then divide by their number too.\n"
+    "your result is the weighted sum, divided by the number of branches.\n"
     "The probabilities sum to 1, so the weighted sum is already an average.",
 )
 expected_value.mistake(
@@ -93,7 +93,7 @@ cost_of_no_relief.mistake(
     "rolled back one node only",
     lambda p_visit, p_admit, c_visit, c_admit: c_visit + p_admit * c_admit,
     "{got:,.2f} is the cost of someone who goes to the emergency room.\n"
-    "Roll back one more node: not everyone goes.",
+    "Roll back one more node: only a share `p_emergency` go.",
 )
 cost_of_no_relief.mistake(
     "every visitor admitted",
@@ -139,7 +139,8 @@ path_probabilities.mistake(
     "recurrence swapped",
     lambda relief, lasts, *p: path_probabilities(relief, 1 - lasts, *p),
     "your first two paths have changed places.\n"
-    "`p_no_recurrence` is the chance that the migraine stays away, and that path comes first.",
+    "`p_no_recurrence` is the chance that the migraine stays away, and No recurrence comes "
+    "first.",
 )
 path_probabilities.mistake(
     "the admitted counted twice",
@@ -230,7 +231,7 @@ no_relief_totals.mistake(
     "the admitted do not pay for the visit",
     lambda visit, admit: _totals(1 - visit, visit * (1 - admit), visit * admit, 1093),
     "your admitted patients pay only for the admission.\n"
-    "Put the visit's cost on the branch into the emergency room, where all of them pass.",
+    "They pass through the emergency room, so the cost of the visit belongs on their path too.",
 )
 no_relief_totals.mistake(
     "the visit charged twice",
@@ -253,7 +254,7 @@ no_relief_totals.mistake(
 no_relief_totals.mistake(
     "multiplied through twice",
     lambda visit, admit: no_relief_totals(visit, visit * admit),
-    "too few are admitted.\n"
+    "too few are admitted: their share has `p_emergency` in it twice.\n"
     "Give a branch its probability among those who reach it. The engine multiplies through.",
 )
 no_relief_totals.symptom(
@@ -305,7 +306,7 @@ four_groups.mistake(
     "the two false results swapped",
     lambda *test: four_groups(*test)[[0, 2, 1, 3]],
     "your false negatives and false positives have changed places.\n"
-    "A false negative is an infected person whom the test misses, and comes second.",
+    "A false negative is an infected person whom the test misses. Here that group comes second.",
 )
 four_groups.mistake(
     "error shares swapped",
@@ -336,12 +337,14 @@ predictive_value.mistake(
     "sensitivity for predictive value",
     lambda groups: groups[0] / (groups[0] + groups[1]),
     "{got:.2f} is the sensitivity: the share of the infected who test positive.\n"
-    "You want the share of the positives who are infected. Which two groups test positive?",
+    "You want the share of the positives who are infected. Which two groups test positive, and "
+    "where do they stand in `groups`?",
 )
 predictive_value.mistake(
     "odds for probability",
     lambda groups: groups[0] / groups[2],
-    "{got:.2f} is the odds: true positives for each false one.\nDivide by all the positives.",
+    "{got:.2f} is the odds: true positives for each false one.\n"
+    "The predictive value is a share of all the positives, true and false.",
 )
 predictive_value.mistake(
     "share of everyone",
@@ -406,7 +409,9 @@ starting_cohort.mistake(
 starting_cohort.mistake(
     "false positives start infected",
     lambda groups, p_cure: _with_infected((groups[0] + groups[2]) * (1 - p_cure) + groups[1]),
-    "some of your false positives start in Infected.\nThey never were, whatever the test said.",
+    "some of your false positives start in Infected.\n"
+    "They never were infected, so all of them start in Healthy, whether or not the treatment "
+    "works.",
 )
 starting_cohort.mistake(
     "treatment always cures",
@@ -445,7 +450,9 @@ upfront_cost.mistake(
 upfront_cost.mistake(
     "the infected treated",
     lambda groups, c_test, c_treatment: c_test + (groups[0] + groups[1]) * c_treatment,
-    "you treat exactly those who are infected.\nThe doctor knows only the test's result.",
+    "your cost is that of treating exactly those who are infected.\n"
+    "The doctor knows only the test's result. Which two groups test positive, and where do they "
+    "stand in `groups`?",
 )
 upfront_cost.mistake(
     "only positives pay for the test",

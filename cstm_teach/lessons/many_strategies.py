@@ -56,7 +56,7 @@ sick_row.mistake(
     "death taken off twice",
     lambda *rates: _staying(row := sick_row(*rates), row[1] * (1 - row[3])),
     "your row sums to {total:.3f}, not 1.\n"
-    "What is left after the three moves has allowed for death already. Do not scale it again.",
+    "Its entry for staying allows for death twice. Staying is just what the three moves leave.",
 )
 sick_row.mistake(
     "the dead also stay",
@@ -142,7 +142,7 @@ treated_costs.mistake(
     "everyone is treated",
     lambda costs, price: costs + price,
     "the healthy and the dead are paying for the treatment too.\n"
-    "Adding one number to an array adds it to every entry.",
+    "It is given only in the two sick states, so only their entries should rise.",
 )
 treated_costs.mistake(
     "the healthy are treated",
@@ -244,8 +244,8 @@ dominated.mistake(
     "beaten by itself",
     lambda cost, qaly: set(cost.index),
     "every strategy is in your list.\n"
-    "Each is 'no worse' than itself, so a rival must also be strictly better on one count. If you "
-    "test for that, check that `.any()` has its brackets: without them it always counts as True.",
+    "Each is 'no worse' than itself, so a rival must also be strictly better on one count. Can "
+    "your test ever be False? A `.any` without its brackets always counts as True.",
 )
 dominated.mistake(
     "twins beat each other",
@@ -274,14 +274,14 @@ dominated.mistake(
 dominated.mistake(
     "only the neighbour compared",
     _worse_than_neighbour,
-    "you compare each strategy only with the next cheaper one.\nAny other may beat it.",
+    "your list is what comparing each strategy with only the next cheaper one gives.\n"
+    "Any other may beat it.",
 )
 dominated.mistake(
     "the clear winners listed",
     lambda cost, qaly: _beaten(cost, qaly, lambda c, q: (c > 0) & (q < 0)),
-    "your comparisons are the wrong way round, so you list the winners.\n"
-    "A strategy is dominated when a rival costs less and gives more, or ties on one of the "
-    "two.",
+    "you list the winners: strategies that are cheaper and better than another.\n"
+    "A strategy is dominated when a rival costs less and gives more, or ties on one of the two.",
 )
 dominated.mistake(
     "ties on QALYs missed",
@@ -298,14 +298,14 @@ dominated.mistake(
 dominated.mistake(
     "one count is enough",
     lambda cost, qaly: _beaten(cost, qaly, lambda c, q: (c < 0) | (q > 0)),
-    "you drop a strategy if a rival is cheaper, or if one is better.\n"
-    "That same rival must also be no worse on the other count.",
+    "your list holds every strategy that has a cheaper rival, or a better one.\n"
+    "One and the same rival must be no worse on both counts, and better on at least one.",
 )
 dominated.mistake(
     "returned inside the loop",
     lambda cost, qaly: set(cost.index[cost.index.isin(dominated(cost, qaly))][:1]),
-    "you stop at the first dominated strategy.\n"
-    "Collect the names in a list, and return it after the loop.",
+    "your result holds only the first dominated strategy.\n"
+    "There may be several. Return them together, once every strategy has been tested.",
 )
 dominated.mistake(
     "values for names",
@@ -356,7 +356,8 @@ stepwise_icers.mistake(
 stepwise_icers.mistake(
     "difference of averages",
     lambda cost, qaly: np.diff(cost / qaly),
-    "you have divided first and subtracted afterwards.\nSubtract first, then divide.",
+    "these are the gaps between average ratios.\n"
+    "An ICER takes the gaps in cost and in QALYs first, and divides afterwards.",
 )
 stepwise_icers.mistake(
     "ratio upside down",
@@ -367,7 +368,7 @@ stepwise_icers.mistake(
     "first compared with last",
     lambda cost, qaly: (cost - np.roll(cost, 1)) / (qaly - np.roll(qaly, 1)),
     "you have an extra first entry, which compares the cheapest with the dearest.\n"
-    "At `i = 0`, position `i - 1` means the last one. Start your loop at 1.",
+    "The cheapest has no strategy before it, and so no ICER. In Python, position -1 is the last.",
 )
 stepwise_icers.mistake(
     "average ratios after the first",
@@ -438,7 +439,7 @@ def cost_of_mix(
 cost_of_mix.mistake(
     "shares swapped",
     lambda c0, q0, c1, q1, target: cost_of_mix(c1, q0, c0, q1, target),
-    "your two shares are the wrong way round.\n"
+    "in your result, each strategy has the share of people that the other should have.\n"
     "The nearer `target` is to `qaly_high`, the more people get the dearer strategy.",
 )
 cost_of_mix.mistake(
@@ -470,7 +471,7 @@ cost_of_mix.mistake(
 cost_of_mix.mistake(
     "share measured from zero",
     lambda c0, q0, c1, q1, target: cost_of_mix(c0, 0, c1, q1, target),
-    "your share assumes that the cheaper strategy gives no QALYs.\n"
+    "your result is what the mix would cost if the cheaper strategy gave no QALYs.\n"
     "Measure how far `target` lies along the way from `qaly_low` to `qaly_high`.",
 )
 
@@ -511,7 +512,8 @@ best_buy.mistake(
 best_buy.mistake(
     "threshold on the cost",
     lambda cost, qaly, threshold: (qaly - threshold * cost).idxmax(),
-    "you always pick the cheapest.\nThe threshold multiplies the QALYs, to turn them into money.",
+    "you pick the cheapest, even where more QALYs are worth buying.\n"
+    "Net benefit values each QALY at the threshold, and then takes off the cost.",
 )
 best_buy.mistake(
     "average for incremental ratios",
@@ -522,7 +524,8 @@ best_buy.mistake(
 best_buy.mistake(
     "cost added",
     lambda cost, qaly, threshold: (threshold * qaly + cost).idxmax(),
-    "a higher cost makes a strategy look better to your function.\nSubtract the cost.",
+    "a higher cost makes a strategy look better to your function.\n"
+    "Net benefit is the value of the QALYs, less the cost.",
 )
 best_buy.mistake(
     "the wrong comparator",
@@ -592,14 +595,15 @@ one_at_a_time.mistake(
     "input not put back",
     _never_put_back,
     "your first input is right, but it stays at its high value while you vary the next.\n"
-    "`base[name] = ...` changes `base` for good, and so does `p = base` followed by "
-    "`p[name] = ...`. Make a changed copy with `|`.",
+    "Each run needs a fresh copy of the base case, such as `|` makes. Assigning to an entry "
+    "changes a dictionary for good, and `p = base` makes no copy.",
 )
 one_at_a_time.mistake(
     "nothing varied",
     lambda outcome, base, ranges: {name: [outcome(base)] * 2 for name in ranges},
     "every result is the base case.\n"
-    "In `base | {name: low}` the right-hand side wins, and `name` must have no quotes.",
+    "Does the changed value reach `outcome`? With `base | {name: low}`, the right-hand side "
+    "wins, and `name` has no quotes.",
 )
 one_at_a_time.mistake(
     "results sorted",
@@ -626,7 +630,8 @@ one_at_a_time.mistake(
 one_at_a_time.mistake(
     "returned inside the loop",
     lambda *study: dict(list(one_at_a_time(*study).items())[:1]),
-    "you stop after the first input.\nIs `return` inside your loop? Move it out, to the left.",
+    "your result holds only the first input.\n"
+    "It needs an entry for every name in `ranges`, so return it once they have all been run.",
 )
 
 plan.choice(
@@ -694,13 +699,15 @@ find_switch.mistake(
     "gain assumed to fall",
     lambda gain, low, high: _halve(lambda x: gain(x) > 0, low, high),
     "this works only when the gain falls as the input rises.\n"
-    "It may rise. Compare the sign at the middle with the sign at `low`.",
+    "It may rise. Which half to keep depends on the sign of the gain at `low`, as well as at the "
+    "middle.",
 )
 find_switch.mistake(
     "gain assumed to rise",
     lambda gain, low, high: _halve(lambda x: gain(x) < 0, low, high),
     "this works only when the gain rises with the input.\n"
-    "It may fall, as it does with a price. Compare the sign at the middle with the sign at `low`.",
+    "It may fall, as it does with a price. Which half to keep depends on the sign of the gain at "
+    "`low`, as well as at the middle.",
 )
 find_switch.mistake(
     "a straight line assumed",
@@ -711,13 +718,14 @@ find_switch.mistake(
 find_switch.mistake(
     "returned inside the loop",
     lambda gain, low, high: _halve(lambda x: gain(x) * gain(low) > 0, low, high, times=1),
-    "you halve the range only once.\nIs `return` inside your loop? Move it out, to the left.",
+    "your result is where one halving of the range leads.\n"
+    "Each of 30 rounds must halve the range that the last one left, before anything is returned.",
 )
 find_switch.mistake(
     "middle never moves",
     lambda gain, low, high: (low + high) / 2,
     "this is the middle of the first range.\n"
-    "Work out a new middle in every round, and return only after the loop.",
+    "Each round needs a narrower range, and a new middle. The result is the last of them.",
 )
 find_switch.mistake(
     "function not called",
@@ -737,7 +745,7 @@ find_switch.symptom(
 find_switch.symptom(
     "stopped too soon",
     lambda got, *problem: (
-        "this is close, but not close enough.\nHalve the range 30 times, and do not round."
+        "this is close, but not close enough.\nIt takes all 30 halvings, and no rounding."
         if abs(got / find_switch(*problem) - 1) < 0.01
         else None
     ),
@@ -745,9 +753,9 @@ find_switch.symptom(
 find_switch.symptom(
     "switch lost",
     lambda got, *problem: (
-        "your range does not close in on the switch.\n"
+        "the gain is not zero at your result.\n"
         "Print `low`, the middle and `high` in each round. Is the middle halfway between them? "
-        "Does the gain still have opposite signs at the two ends?"
+        "Does the gain still have opposite signs at the two ends? Is the last middle returned?"
     ),
 )
 
@@ -801,14 +809,14 @@ frontier.mistake(
 frontier.mistake(
     "ICERs not worked out again",
     _one_round,
-    "you look for extended dominance only once.\n"
+    "your list is what a single pass for extended dominance leaves.\n"
     "Dropping a strategy changes the next one's ICER, which can expose another. Repeat.",
 )
 frontier.mistake(
     "the wrong one dropped",
     lambda cost, qaly: _one_round(cost, qaly, drop_later=True),
-    "where the ICERs fall, you drop the strategy with the lower one.\n"
-    "That is the better buy. Drop the one before it.",
+    "where the ICERs fall, the strategy with the lower one is missing from your list.\n"
+    "That is the better buy. It is the one before it that a mix beats.",
 )
 frontier.mistake(
     "cheapest left out",

@@ -58,7 +58,8 @@ draw_state.mistake(
 draw_state.mistake(
     "states counted from 1",
     lambda probabilities, u: draw_state(probabilities, u) + 1,
-    "you number the states from 1.\nThe first state is 0, as the first row of `P` is.",
+    "your state is always one too high, as if states were numbered from 1.\n"
+    "The first state is 0, as the first row of `P` is.",
 )
 
 
@@ -215,7 +216,8 @@ for _ddof, _kind in enumerate(("", "sample ")):
 standard_error.mistake(
     "divided by n",
     lambda totals: np.std(totals, ddof=1) / len(totals),
-    "you divide by the number of people.\nThe error falls more slowly than that.",
+    "your result is the standard deviation over the number of people.\n"
+    "The error falls more slowly than that: with the square root of their number.",
 )
 
 people_needed = plan.value(
@@ -235,7 +237,7 @@ people_needed.mistake(
 people_needed.mistake(
     "root for square",
     np.sqrt(270),
-    "you have taken a square root where a square is needed.\n"
+    "this is the square root of 13,500 / 50, where its square is needed.\n"
     "Put your answer back into the formula: is the error 50?",
 )
 
@@ -276,7 +278,8 @@ p_fall_sick.mistake(
     "ratio times the count",
     lambda p_first, hr, episodes: _with_hazard_ratio(p_first, hr * np.minimum(episodes, 3)),
     "someone with no episodes can never fall sick.\n"
-    "Each episode multiplies the rate again, and with none it is left as it is.",
+    "Your result is what `hr` times the count gives. Each episode multiplies the rate by `hr` "
+    "again, and with none it is left as it is.",
 )
 
 

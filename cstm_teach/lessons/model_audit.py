@@ -19,11 +19,11 @@ _FREE_DEATH = {"c_death": 0}
 _PER_PERSON = "your check is right only for a cohort of one.\nThe model's totals are per person."
 _USUAL_ONLY = (
     "your check misses what goes wrong in the new arm alone.\n"
-    "Test both arms. In a loop, `return True` belongs after the loop, not inside it."
+    "A fault in either arm must fail it. Does it run both, before it can say True?"
 )
 _NEW_ONLY = (
     "your check misses what goes wrong in the usual arm alone.\n"
-    "Test both arms. In a loop, the last arm's result must not replace the first's."
+    "A fault in either arm must fail it. Does it run both, and keep the result of each?"
 )
 
 
@@ -90,12 +90,13 @@ conserves_people.mistake(
 conserves_people.mistake(
     "some rows checked",
     partial(_conserves, same=lambda people, n: np.allclose(people[:-1], n)),
-    "your check stops before the last row.\nA trace has `n_cycles + 1` rows. Test them all.",
+    "your check misses a fault in the last row.\nA trace has `n_cycles + 1` rows. Test them all.",
 )
 conserves_people.mistake(
     "only the last row checked",
     partial(_conserves, same=lambda people, n: np.isclose(people[-1], n)),
-    "your check skips the middle of the trace.\nTest every row, not just the last.",
+    "your check misses a fault in the middle of the trace.\n"
+    "Every row must add up, not just the last.",
 )
 conserves_people.right_only_when(
     _ONE_PERSON,
@@ -176,8 +177,8 @@ nobody_dies.mistake(
     lambda model, base: _in_both_arms(
         model, {**base, **_IMMORTAL}, lambda result: not result["trace"][:, 2].any(), ARMS
     ),
-    "your check sees that nobody dies, but not whether their years are added up rightly.\n"
-    'Test `"life_years"`, which depends on both.',
+    "your check misses the models in which nobody dies, but the years are added up wrongly.\n"
+    'Compare `"life_years"` with what it should be, worked out from the inputs.',
 )
 nobody_dies.right_only_when(_ONE_PERSON, "per cohort", _PER_PERSON)
 nobody_dies.right_only_when(
@@ -227,13 +228,15 @@ def everyone_dies(model: AuditedModel, base: Inputs) -> bool:
 everyone_dies.mistake(
     "one arm checked",
     partial(_pays_once, arms=["usual"]),
-    "your check never sees the cost of the drug.\nTest both arms, and leave the costs as they are.",
+    "your check misses a drug that is still bought for the dead.\n"
+    "Test both arms, and leave the costs as they are.",
 )
 everyone_dies.mistake("only the new arm checked", partial(_pays_once, arms=_NEW), _NEW_ONLY)
 everyone_dies.mistake(
     "discounting left on",
     partial(_pays_once, changes=_without(_DOOMED, "discount_cost")),
-    "your check forgets that the cost of dying is discounted.\nSet `discount_cost` to 0 too.",
+    "your check passes a sound model only if it does not discount costs.\n"
+    "The cost of dying is discounted too, so the run that you test needs a `discount_cost` of 0.",
 )
 everyone_dies.mistake(
     "only Mild dies",
@@ -299,8 +302,8 @@ qalys_match_life_years.mistake(
 qalys_match_life_years.mistake(
     "discounting left on",
     partial(_matches_years, changes=_without(_FULL_HEALTH, "discount_qaly")),
-    "your check compares discounted QALYs with undiscounted life years.\n"
-    "Set `discount_qaly` to 0 too.",
+    "your check passes a sound model only if it does not discount QALYs.\n"
+    "Life years are never discounted, so the run that you test needs a `discount_qaly` of 0.",
 )
 qalys_match_life_years.mistake(
     "at most, for equal",
@@ -345,7 +348,8 @@ def plain_sums(model: AuditedModel, base: Inputs) -> bool:
 plain_sums.mistake(
     "costs not checked",
     partial(_sums, totals=["qaly"]),
-    "your check misses the faults in costs.\nBoth totals must match: join the tests with `and`.",
+    "your check misses the faults in costs.\n"
+    "Both totals must match your sums, and either one alone must be able to fail the check.",
 )
 plain_sums.mistake(
     "QALYs not checked",
@@ -412,7 +416,8 @@ cost_rate_moves_costs.mistake(
 cost_rate_moves_costs.mistake(
     "no change accepted",
     partial(_responds, falls=np.less_equal),
-    "your check accepts a cost that does not move at all.\nIt must fall: use `<`, not `<=`.",
+    "your check accepts a cost that does not move at all.\n"
+    "A model that ignores the rate would pass. The cost must be strictly lower.",
 )
 cost_rate_moves_costs.mistake(
     "direction not checked",
@@ -468,22 +473,24 @@ def arms_agree(model: AuditedModel, base: Inputs) -> bool:
 arms_agree.mistake(
     "side effect left on",
     partial(_alike, changes=_without(_PLACEBO, "du_drug")),
-    "your dummy drug still has a side effect.\nSet `du_drug` to 0 too.",
+    "your check fails any drug that has a side effect.\n"
+    "A dummy has none, so the runs that you compare need a `du_drug` of 0.",
 )
 arms_agree.mistake(
     "price left on",
     partial(_alike, changes=_without(_PLACEBO, "c_drug")),
-    "your dummy drug still has a price.\nSet `c_drug` to 0 too.",
+    "your check fails any drug that has a price.\n"
+    "A dummy is free, so the runs that you compare need a `c_drug` of 0.",
 )
 arms_agree.mistake(
     "costs not checked",
     partial(_alike, totals=["qaly"]),
-    "your check misses a difference in costs alone.\nCompare both totals.",
+    "your check misses a difference in costs alone.\nOne arm must match the other in both totals.",
 )
 arms_agree.mistake(
     "QALYs not checked",
     partial(_alike, totals=["cost"]),
-    "your check misses a difference in QALYs alone.\nCompare both totals.",
+    "your check misses a difference in QALYs alone.\nOne arm must match the other in both totals.",
 )
 arms_agree.mistake(
     "traces compared, not totals",
@@ -668,8 +675,9 @@ def every_input_matters(model: AuditedModel, base: Inputs) -> bool:
 every_input_matters.mistake(
     "only the first input tried",
     partial(_all_matter, combine=next),
-    "your check really tests only the first input.\n`return True` belongs after the loop, not "
-    "inside it. And each run must change a fresh copy of `base`, or the changes pile up.",
+    "your check notices only whether the first input is ignored.\n"
+    "It can say True only after the whole loop. And each run must change a fresh copy of `base`, "
+    "or the changes pile up.",
 )
 every_input_matters.mistake(
     "discount rates skipped",

@@ -95,7 +95,8 @@ survival_steps.mistake(
 survival_steps.mistake(
     "censored counted as survivors",
     lambda at_risk, deaths: 1 - np.cumsum(deaths) / at_risk[0],
-    "you divide the deaths by everyone who started, as if the censored never died.\n"
+    "your curve is what sharing the deaths among all who started gives, as if the censored never "
+    "died.\n"
     "Each time's deaths are a share of those at risk at that time.",
 )
 survival_steps.mistake(
@@ -148,7 +149,8 @@ log_likelihood.mistake(
 log_likelihood.mistake(
     "events and censoring swapped",
     lambda rate, times, events: log_likelihood(rate, times, 1 - events),
-    "you have swapped the dead and the censored.\nIn `events`, 1 is a death.",
+    "in your result, the censored add `np.log(rate)`, and the dead do not.\n"
+    "It is the dead who add it. In `events`, 1 is a death.",
 )
 log_likelihood.mistake(
     "time before a death left out",
@@ -177,7 +179,7 @@ def mean_survival(curve: Array, cycle_years: float) -> float:
 mean_survival.mistake(
     "every row counted in full",
     lambda curve, cycle_years: curve.sum() * cycle_years,
-    "{got:,.2f} counts every row in full.\n"
+    "{got:,.2f} is what counting every row in full gives.\n"
     "There is one more row than there are cycles: the first and the last count half each.",
 )
 mean_survival.mistake(
@@ -259,7 +261,8 @@ cycle_hazards.mistake(
 cycle_hazards.mistake(
     "rate per cycle",
     lambda curve, cycle_years: cycle_hazards(curve, 1),
-    "your rates are per cycle.\nDivide by the cycle's length, to make them per year.",
+    "your rates are per cycle.\n"
+    "A yearly rate is the hazard of a cycle, divided by its length in years.",
 )
 
 
@@ -296,7 +299,7 @@ floored_curve.mistake(
     lambda hazards, general, years: np.minimum(
         _curve_from(hazards, years), _curve_from(general, years)
     ),
-    "your curve is the fitted one, wherever that lies below the public's.\n"
+    "your curve is the lower of the fitted curve and the public's.\n"
     "A curve can lie below theirs and yet fall more slowly. Compare the hazards, in each cycle.",
 )
 floored_curve.mistake(
@@ -318,7 +321,8 @@ floored_curve.mistake(
 floored_curve.mistake(
     "hazards not accumulated",
     lambda hazards, general, years: np.append(1, np.exp(-np.maximum(hazards, general) * years)),
-    "each row is survival through one cycle alone.\nAdd up the hazards of all the cycles so far.",
+    "each row is survival through one cycle alone.\n"
+    "To be alive in a row, a patient must have come through every cycle so far.",
 )
 floored_curve.mistake(
     "not scaled by cycle length",
@@ -399,13 +403,14 @@ def partition(pfs: Array, os: Array) -> Array:
 partition.mistake(
     "crossing ignored",
     lambda pfs, os: np.column_stack([pfs, os - pfs, 1 - os]),
-    "where PFS is above OS, you have a negative share in Progressed.\nHold PFS down to OS first.",
+    "where PFS is above OS, you have a negative share in Progressed.\n"
+    "Both living states must come from a PFS that is held down to OS.",
 )
 partition.mistake(
     "only Progressed mended",
     lambda pfs, os: np.column_stack([pfs, np.maximum(os - pfs, 0), 1 - os]),
     "where the curves cross, your row sums to more than 1.\n"
-    "Progressed is no longer negative, but more are progression-free than are alive.",
+    "More are progression-free than are alive. PFS must be held down to OS in that column too.",
 )
 partition.mistake(
     "OS raised to PFS",
@@ -476,7 +481,8 @@ def rate_after_progression(pfs_years: Array, os_years: Array, died: Array) -> fl
 rate_after_progression.mistake(
     "deaths before progression counted",
     lambda pfs, os, died: died.sum() / (os - pfs).sum(),
-    "you count every death.\nSome patients died without progressing.",
+    "your result counts every death.\n"
+    "Some patients died without progressing: their OS time equals their PFS time.",
 )
 rate_after_progression.mistake(
     "model time for time in state",

@@ -62,12 +62,14 @@ dying_by_cycle.mistake(
     "counting from 1",
     lambda rates, age, n, ratio: dying_by_cycle(rates, age - 1, n, ratio),
     "your cohort is one year too young.\n"
-    "Age 25 is `rates[25]`. The equation's t counts from 1, but `range(n)` counts from 0.",
+    "It spends cycle 1 aged `start_age`, and age 25 is `rates[25]`. The equation's t counts from "
+    "1, but Python counts from 0.",
 )
 dying_by_cycle.mistake(
     "starting age ignored",
     lambda rates, age, n, ratio: dying_by_cycle(rates, 0, n, ratio),
-    "your cohort starts at birth.\nLook up its age, not the number of cycles that have passed.",
+    "your cohort starts at birth.\n"
+    "In cycle 1 it is aged `start_age`, and the table begins at age 0.",
 )
 dying_by_cycle.mistake(
     "age not advanced",
@@ -82,7 +84,8 @@ dying_by_cycle.mistake(
 dying_by_cycle.mistake(
     "one cycle short",
     lambda rates, age, n, ratio: dying_by_cycle(rates, age, n - 1, ratio),
-    "the last cycle is missing.\nA slice or a range stops before its end, so end it one later.",
+    "the last cycle is missing.\n"
+    "There are `n_cycles` of them. Remember that a slice or a range stops before its end.",
 )
 dying_by_cycle.mistake(
     "slice ends at n_cycles",
@@ -127,8 +130,7 @@ trace_over_time.mistake(
 trace_over_time.mistake(
     "T rows for T + 1",
     lambda m0, matrices: trace_over_time(m0, matrices)[:-1],
-    "your trace stops one cycle early, and the last matrix is never used.\n"
-    "It needs row 0 as well as a row for each matrix.",
+    "your trace stops one cycle early.\nIt needs row 0 as well as a row for each matrix.",
 )
 trace_over_time.mistake(
     "row 0 left out",
@@ -148,13 +150,15 @@ trace_over_time.mistake(
 trace_over_time.mistake(
     "transposed matrix",
     lambda m0, matrices: trace_over_time(m0, matrices.transpose(0, 2, 1)),
-    "your rows do not keep their sum.\nThis is what `P @ m` gives. The cohort goes on the left.",
+    "your rows do not keep their sum.\n"
+    "This is what `P @ m` gives, or a transposed matrix. A row of `P` says where people go from "
+    "a state, as `m @ P` reads it.",
 )
 trace_over_time.mistake(
     "matrices one cycle late",
     lambda m0, matrices: trace_over_time(m0, np.roll(matrices, 1, axis=0)),
     "cycle 1 uses the last matrix, and the others come a cycle late.\n"
-    "If `t` starts at 0, then `matrices[t - 1]` is `matrices[-1]`, the last.",
+    "`matrices[0]` takes the cohort from row 0 to row 1. In Python, position -1 is the last.",
 )
 trace_over_time.mistake(
     "* for @",
@@ -187,7 +191,8 @@ def years_of_life(trace: Array, cycle_years: float) -> float:
 years_of_life.mistake(
     "no half-cycle correction",
     lambda trace, years: (1 - trace[:, -1]).sum() * years,
-    "{got:.2f} counts every row in full, which is too generous.\nHalve the first and the last.",
+    "{got:.2f} is what counting every row in full gives, which is too generous.\n"
+    "There is one more row than there are cycles: the first and the last count half each.",
 )
 years_of_life.mistake(
     "counted at cycle end",
@@ -198,7 +203,8 @@ years_of_life.mistake(
 years_of_life.mistake(
     "last row not halved",
     lambda trace, years: ((1 - trace[:, -1]).sum() - 0.5) * years,
-    "you halve the first row, but not the last.\nThat matters if anyone is alive at the end.",
+    "your result is too large by half of the last row.\n"
+    "Like the first row, it counts only half. That matters if anyone is alive at the end.",
 )
 years_of_life.mistake(
     "not scaled by cycle length",
@@ -218,13 +224,14 @@ years_of_life.mistake(
 years_of_life.mistake(
     "divided by cycle length",
     lambda trace, years: years_of_life(trace, 1 / years),
-    "you divide by the length of a cycle.\nTwo cycles of half a year make one year.",
+    "in your result, shorter cycles give more years.\n"
+    "Years are cycles times their length: two cycles of half a year make one year.",
 )
 years_of_life.mistake(
     "end rows added again",
     lambda trace, years: 2 * (1 - trace[:, -1]).sum() * years - years_of_life(trace, years),
-    "the first and last rows count one and a half times.\n"
-    "The sum already holds them in full, so take the halves away.",
+    "in your result, the first and last rows count one and a half times.\n"
+    "Each should count half. A sum over all the rows already holds them in full.",
 )
 years_of_life.mistake(
     "last row for last column",
@@ -248,7 +255,8 @@ def sick_among_living(trace: Array) -> Array:
 sick_among_living.mistake(
     "the dead in the denominator",
     lambda trace: trace[:, 1:3].sum(axis=1),
-    "this is a share of the whole cohort, the dead included.\nDivide by the share alive.",
+    "this is a share of the whole cohort, the dead included.\n"
+    "Prevalence is a share of those who are alive in that row.",
 )
 sick_among_living.mistake(
     "Sicker left out",
@@ -268,7 +276,9 @@ sick_among_living.mistake(
 sick_among_living.mistake(
     "no brackets round the living",
     lambda trace: trace[:, 1:3].sum(axis=1) - trace[:, 3],
-    "you divide by 1, and then take away the dead.\nPut brackets around the share alive.",
+    "your result is the share who are sick, less the share who are dead.\n"
+    "Prevalence divides the sick by all of the living. Without brackets, `a / 1 - b` divides "
+    "only by 1.",
 )
 sick_among_living.mistake(
     "all rows pooled",
@@ -323,7 +333,7 @@ weibull_rates.mistake(
 weibull_rates.mistake(
     "scale outside the power",
     lambda scale, shape, n: _steps(lambda k: scale * k**shape, n),
-    "you raise only the time to the power.\n"
+    "your rates are those of a Weibull in which only the time is raised to the power.\n"
     "Some sources define a Weibull that way. In this one, the scale is inside the brackets.",
 )
 weibull_rates.mistake(
@@ -345,7 +355,8 @@ weibull_rates.mistake(
 weibull_rates.mistake(
     "one year short",
     lambda scale, shape, n: weibull_rates(scale, shape, n - 1),
-    "the last year is missing.\nA range stops before its end, so it must end at `n_years + 1`.",
+    "the last year is missing.\n"
+    "There are `n_years` rates. Remember that a slice or a range stops before its end.",
 )
 weibull_rates.mistake(
     "probability for a rate",
@@ -355,7 +366,7 @@ weibull_rates.mistake(
 weibull_rates.mistake(
     "years counted from 0",
     lambda scale, shape, n: np.diff((scale * np.arange(-1, n)) ** shape),
-    "your first year runs from time -1 to time 0.\nStart `k` at 1.",
+    "your first year runs from time -1 to time 0.\nYear 1 runs from time 0 to time 1.",
 )
 weibull_rates.mistake(
     "last year only",
@@ -406,7 +417,7 @@ tunnel_matrix.mistake(
     "last step empties into Sicker",
     lambda *p: _tunnel(lambda k: k + 1, *p),
     "everyone who reaches the end of the tunnel and does not recover becomes Sicker.\n"
-    "Column `k + 1` is Sicker when `k` is the last step. That step should loop on itself.",
+    "The last step has no next one. Those who stay sick there should loop back into it.",
 )
 tunnel_matrix.mistake(
     "counting from 1",
@@ -473,20 +484,21 @@ transplant_model.mistake(
     "model time for time in state",
     lambda p, first, later, n: _transplants(p, lambda t: first if t.cycle == 1 else later, n),
     "no graft ever runs the first year's risk.\n"
-    "The clock to test is `t.in_state`, which counts from 1. Nobody has a graft when `t.cycle` "
-    "is 1, and `t` alone is not a number.",
+    "A graft is in its first year when `t.in_state` is 1. That clock is never 0, and nobody has "
+    "a graft when `t.cycle` is 1.",
 )
 transplant_model.mistake(
     "tunnel too short",
     lambda p, first, later, n: _transplants(p, first, n),
     "every graft runs the first year's risk for ever.\n"
-    "`t.in_state` stops at the tunnel's length. Later years need a step of their own, in which "
-    "your test gives `p_later`.",
+    "Later years need a step of their own, with `p_later`. Can your model reach it? `t.in_state` "
+    "stops at the tunnel's length.",
 )
 transplant_model.mistake(
     "first and later swapped",
     lambda p, first, later, n: transplant_model(p, later, first, n),
-    "new grafts fail with `p_later`, and old ones with `p_first`.\nSwap the two.",
+    "new grafts fail with `p_later`, and old ones with `p_first`.\n"
+    "`p_first` is the risk in a graft's first year, when `t.in_state` is 1.",
 )
 transplant_model.mistake(
     "first year lasts two",
@@ -585,7 +597,8 @@ episodes_per_1000.mistake(
 episodes_per_1000.mistake(
     "Sicker not among the living",
     lambda A: 1000 * A[1:, 0, 1] / A[1:, :2].sum(axis=(1, 2)),
-    "you leave Sicker out of the living.\nThey are states 0, 1 and 2, and `:2` stops before 2.",
+    "you leave Sicker out of the living.\n"
+    "They are everyone in states 0, 1 and 2. (A slice `:2` stops before 2.)",
 )
 episodes_per_1000.mistake(
     "alive a cycle too early",
@@ -631,7 +644,8 @@ misfits.mistake(
 misfits.mistake(
     "standard error not squared",
     lambda predicted, observed, se: misfits(predicted, observed, np.sqrt(se)),
-    "you square the miss, but not its standard error.\nDivide first, and square the result.",
+    "your result is what squaring each miss, but not its standard error, gives.\n"
+    "The whole ratio of the miss to its standard error is squared.",
 )
 misfits.mistake(
     "summed over candidates",
@@ -651,7 +665,8 @@ misfits.mistake(
 misfits.mistake(
     "no brackets round the miss",
     lambda predicted, observed, se: misfits(predicted, observed / se, 1),
-    "only `observed` is divided by the standard error.\nPut brackets around the subtraction.",
+    "only `observed` is divided by the standard error.\n"
+    "The whole miss, `predicted - observed`, is measured in standard errors.",
 )
 
 
@@ -705,7 +720,8 @@ mean_stay.mistake(
 mean_stay.mistake(
     "first cycle not counted",
     lambda p_leave: mean_stay(p_leave) - 1,
-    "you are exactly one cycle short.\nEven those who leave at once have spent a cycle there.",
+    "you are exactly one cycle short.\n"
+    "The cycle of arrival counts too: even those who leave at once have spent it there.",
 )
 mean_stay.mistake(
     "probabilities averaged",
@@ -745,7 +761,7 @@ def _cut_short(got: float, p_leave: Array) -> str | None:
     if p_leave[-1] < 0.05 and 0.2 < got / mean_stay(p_leave) < 1:
         return (
             "your stay is too short when people leave slowly.\n"
-            "Does a loop stop before everyone has left? The last step has an exact mean."
+            "The last step repeats until everyone has left. Is all of that time counted?"
         )
     return None
 

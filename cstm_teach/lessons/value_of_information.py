@@ -32,7 +32,8 @@ def correlated_draws(z1: Array, z2: Array, rho: float, mean: float, sd: float) -
 correlated_draws.mistake(
     "weights that sum to 1",
     lambda z1, z2, rho, mean, sd: mean + sd * (rho * z1 + (1 - rho) * z2),
-    "your weights sum to 1, which gives the wrong spread.\nIt is their squares that must sum to 1.",
+    "in your result, the weights of `z1` and `z2` sum to 1, which gives the wrong spread.\n"
+    "It is their squares that must sum to 1, so that of `z2` is the root of `1 - rho**2`.",
 )
 correlated_draws.mistake(
     "square root left out",
@@ -52,12 +53,14 @@ correlated_draws.mistake(
 correlated_draws.mistake(
     "brackets missing",
     lambda z1, z2, rho, mean, sd: mean + sd * rho * z1 + np.sqrt(1 - rho**2) * z2,
-    "`sd` multiplies only the first part of the mix.\nPut brackets around both parts.",
+    "in your result, `sd` scales only the part that comes from `z1`.\n"
+    "It must scale the whole mix, both parts alike.",
 )
 correlated_draws.mistake(
     "variance for a standard deviation",
     lambda z1, z2, rho, mean, sd: correlated_draws(z1, z2, rho, mean, sd**2),
-    "you multiply by the variance.\nA score is scaled by the standard deviation itself.",
+    "your draws are scaled by the variance, `sd**2`.\n"
+    "A score is scaled by the standard deviation itself.",
 )
 
 
@@ -165,8 +168,9 @@ frontier_probability.mistake(
 frontier_probability.mistake(
     "one mean for the table",
     lambda nb: _wins(nb)[0],
-    "you always choose the first strategy.\n"
-    "`nb.mean()` is a single number. Each strategy's mean needs `axis=0`.",
+    "your result is always the first strategy's share of the wins.\n"
+    "The strategy to choose has the highest mean. That takes a mean for each column, along "
+    "`axis=0`.",
 )
 
 
@@ -205,14 +209,15 @@ def expected_losses(nb: Array) -> Array:
 expected_losses.mistake(
     "means compared, not draws",
     lambda nb: nb.mean(axis=0).max() - nb.mean(axis=0),
-    "you average first, so the chosen strategy seems never to lose.\n"
+    "your losses are measured from the best mean, so the chosen strategy seems never to lose.\n"
     "Find the best within each draw, and average last.",
 )
 expected_losses.mistake(
     "best draw for best strategy",
     lambda nb: (nb.max(axis=0) - nb).mean(axis=0),
     "you compare each strategy with its own luckiest draw.\n"
-    "We choose among strategies, not among draws: take the maximum along `axis=1`.",
+    "We choose among strategies, not among draws: a loss is measured from the best in its own "
+    "row.",
 )
 expected_losses.mistake(
     "one maximum for the table",
@@ -292,7 +297,8 @@ evpi_per_person.mistake(
     "axes swapped",
     lambda cost, qaly, threshold: _evpi((threshold * qaly - cost).T),
     "you choose among draws, and average over strategies.\n"
-    "A draw is a row: its best is `.max(axis=1)`. A strategy's mean is `.mean(axis=0)`.",
+    "The oracle picks the best strategy within each draw, and the mean is over draws. Which way "
+    "does your table run?",
 )
 evpi_per_person.mistake(
     "most often best for best on average",
@@ -313,13 +319,13 @@ evpi_per_person.mistake(
 evpi_per_person.mistake(
     "in QALYs, not money",
     lambda cost, qaly, threshold: _evpi(qaly - cost / threshold),
-    "this is the value in QALYs.\nGive it in money, with `threshold * qaly - cost`.",
+    "this is the value in QALYs.\nGive it in money: each QALY is worth `threshold`.",
 )
 evpi_per_person.mistake(
     "net benefit reversed",
     lambda cost, qaly, threshold: _evpi(cost - threshold * qaly),
-    "your net benefit has the wrong sign, so the worst strategy wins.\n"
-    "Take the cost from the value of the QALYs.",
+    "your result is what choosing the lowest net benefit, not the highest, gives.\n"
+    "Net benefit is the value of the QALYs less the cost, and the best strategy has the most.",
 )
 evpi_per_person.mistake(
     "threshold times cost",
@@ -366,7 +372,8 @@ population_value.mistake(
 population_value.mistake(
     "discounting off by one",
     lambda value, people, years, rate: population_value(value, people, years, rate) / (1 + rate),
-    "you discount the first year too.\nIt is year 0, and counts in full.",
+    "your result is discounted by one year too many, the first year included.\n"
+    "That is year 0, and counts in full.",
 )
 population_value.mistake(
     "one year too many",
@@ -386,7 +393,9 @@ population_value.mistake(
 population_value.mistake(
     "one year short",
     lambda value, people, years, rate: population_value(value, people, years - 1, rate),
-    "the last year is missing.\n`range(years)` already stops at `years - 1`.",
+    "the last year is missing.\n"
+    "There are `years` of them, from 0 to `years - 1`. Remember that a range stops before its "
+    "end.",
 )
 population_value.mistake(
     "rate taken off each year",
@@ -402,7 +411,8 @@ population_value.mistake(
 population_value.mistake(
     "no brackets round 1 + discount",
     lambda value, people, years, rate: value * sum(people + rate**t for t in range(years)),
-    "you divide by 1, and then add a power of the rate.\nPut brackets around `1 + discount`.",
+    "your result is undiscounted, with powers of the rate added on.\n"
+    "Each year is divided by a power of the whole of `(1 + discount)`.",
 )
 
 
@@ -466,12 +476,15 @@ evppi_by_regression.mistake(
 evppi_by_regression.mistake(
     "always a straight line",
     lambda x, nb, degree: evppi_by_regression(x, nb, 1),
-    "you always fit a straight line.\nPass `degree` on to `np.polyfit`.",
+    "your result is what straight lines give, whatever `degree` is.\n"
+    "Each curve should be a polynomial of that degree.",
 )
 evppi_by_regression.mistake(
     "axes swapped",
     lambda *fit: _evpi(_fitted(*fit).T),
-    "you choose among draws, and average over strategies.\nKeep a row for each draw.",
+    "you choose among draws, and average over strategies.\n"
+    "Take the best strategy within each draw, and the mean over draws. Does your table of fitted "
+    "values have a row for each draw?",
 )
 evppi_by_regression.mistake(
     "read off on a grid",
@@ -537,7 +550,8 @@ normal_value.mistake(
 normal_value.mistake(
     "wrong tail",
     lambda mean, sd: sd * _NORMAL.pdf(mean / sd) - abs(mean) * _NORMAL.cdf(abs(mean) / sd),
-    "you use the chance that today's choice is right.\nThe loss comes when it is wrong: `-z`.",
+    "your result is what the chance that today's choice is right gives.\n"
+    "The loss comes when it is wrong: the small tail, below `-z`.",
 )
 normal_value.mistake(
     "density and tail swapped",
@@ -552,7 +566,8 @@ normal_value.mistake(
 normal_value.mistake(
     "brackets missing",
     lambda mean, sd: sd * _NORMAL.pdf(mean / sd) - abs(mean) / sd * _NORMAL.cdf(-abs(mean) / sd),
-    "`sd` multiplies only the first term.\nPut round brackets around both.",
+    "in your result, `sd` multiplies only the first term.\n"
+    "Both terms are in standard deviations, so it must multiply both.",
 )
 normal_value.mistake(
     "square brackets",
@@ -562,7 +577,8 @@ normal_value.mistake(
 normal_value.mistake(
     "area for the height",
     lambda mean, sd: sd * _NORMAL.cdf(abs(mean) / sd) - abs(mean) * _NORMAL.cdf(-abs(mean) / sd),
-    "you use `norm.cdf` twice.\nThe first term is the height of the curve.",
+    "your first term is an area under the curve, as `norm.cdf` gives.\n"
+    "It should be the height of the curve.",
 )
 
 
@@ -621,13 +637,16 @@ value_of_a_study.mistake(
 value_of_a_study.mistake(
     "weight applied to the standard deviation",
     lambda mean, sd, sd_patient, n: normal_value(mean, sd**3 / (sd**2 + sd_patient**2 / n)),
-    "you multiply the standard deviation by the weight.\nIt is the variance that it multiplies.",
+    "your result is what a standard deviation of `w * sd` gives.\n"
+    "The weight multiplies the variance, so the standard deviation is the root of all of `w * "
+    "sd**2`.",
 )
 value_of_a_study.mistake(
     "variance for a standard deviation",
     lambda mean, sd, sd_patient, n: normal_value(mean, sd**4 / (sd**2 + sd_patient**2 / n)),
     "the study comes out worth more than perfect information.\n"
-    "`normal_value` takes a standard deviation, and you give it a variance.",
+    "Your result is what the formula gives with the variance in place of its root, the standard "
+    "deviation.",
 )
 value_of_a_study.mistake(
     "study size ignored",

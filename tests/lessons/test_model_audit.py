@@ -109,7 +109,11 @@ def changes_pile_up(model, base):
 
 DOOMED = {"p_die_mild": 1, "p_die_severe": 1, "discount_cost": 0}
 FIRST_ATTEMPTS = [
-    ("conserves_people", row_sums(lambda x, n: np.isclose(x[-1], n)), "skips the middle"),
+    (
+        "conserves_people",
+        row_sums(lambda x, n: np.isclose(x[-1], n)),
+        "misses a fault in the middle",
+    ),
     ("conserves_people", row_sums(lambda x, n: np.allclose(x, 1)), "not shares"),
     ("conserves_people", row_sums(lambda x, n: not np.allclose(x, n)), "wrong way round"),
     ("conserves_people", lambda model, base: model(base, "new").sum(), "returns a dictionary"),
