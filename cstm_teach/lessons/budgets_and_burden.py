@@ -23,10 +23,13 @@ def _patients(rng: np.random.Generator, n_states: int) -> Array:
 
 
 def _random_open_cohort(rng: np.random.Generator) -> tuple[Array, Array, Array]:
-    """No state is empty: some have died already, and some are diagnosed only at death."""
+    """No state is empty: some have died already, and some are diagnosed only at death.
+
+    The numbers are not round, so that a year's moves come to fractions of people.
+    """
     n_states = int(rng.integers(3, 5))
     m, new = (rng.permutation(9)[:n_states] + 1 for _ in range(2))
-    return 1000 * m, random_matrix(rng, n_states), 100 * new
+    return 1111 * m, random_matrix(rng, n_states), 100 * new
 
 
 def _random_uptake(rng: np.random.Generator) -> Array:
@@ -61,6 +64,12 @@ next_year.mistake(
     lambda m, P, new: P @ m + new,
     "this is what `P @ m` gives.\nEach row of `P` says where people go from that state, so which "
     "side of `P` should the patients be on?",
+)
+next_year.mistake(
+    "last year counted again",
+    lambda m, P, new: m + next_year(m, P, new),
+    "last year's patients are in your result twice.\n"
+    "`m @ P` is not the change in the year. It is where all of them now are, stayers included.",
 )
 
 
@@ -127,6 +136,12 @@ steady_stable.mistake(
     1500 / 0.89,
     "you divide by the share who stay.\nIt is those who leave that the new patients replace.",
 )
+steady_stable.mistake(
+    "scaled by progression alone",
+    10_000 * 0.10 / 0.06,
+    "this is today's 10,000, scaled by the fall in the chance of advancing.\n"
+    "People leave Stable by dying too, and the drug does not slow that.",
+)
 steady_stable.symptom(
     "not yet settled",
     lambda got: (
@@ -164,6 +179,12 @@ blended_matrix.mistake(
     "only the treated",
     lambda P_usual, P_drug, share: share * P_drug,
     "your rows sum to less than 1.\nThose who do not take the drug move too.",
+)
+blended_matrix.mistake(
+    "geometric mean",
+    lambda P_usual, P_drug, share: P_usual ** (1 - share) * P_drug**share,
+    "this is a geometric mean of the matrices, so its rows need not sum to 1.\n"
+    "The people in the two groups add up, so the blend is an ordinary weighted average.",
 )
 
 
@@ -213,12 +234,12 @@ trace_with_uptake.mistake(
 
 def _random_budget(rng: np.random.Generator) -> tuple[Array, Array, int, Array]:
     uptake = _random_uptake(rng)
-    trace = rng.integers(1, 60, (len(uptake), 3)) * 100
+    trace = rng.integers(100, 6000, (len(uptake), 3))
     return trace, _patients(rng, 3) * 10, int(rng.integers(1, 9)) * 450, uptake
 
 
 @plan.function(
-    examples=[(np.array([[100, 50, 0], [200, 40, 30]]), COSTS, 3000, UPTAKE[:2])],
+    examples=[(np.array([[105, 50, 0], [200, 40, 30]]), COSTS, 2999, UPTAKE[:2])],
     random=_random_budget,
     hints=[
         "`trace @ costs` is each year's cost of care.",
@@ -249,6 +270,18 @@ spending.mistake(
     "years added up",
     lambda trace, costs, c_drug, uptake: spending(trace, costs, c_drug, uptake).sum(),
     "this is the total over all the years.\nA budget is set year by year, so keep them apart.",
+)
+spending.mistake(
+    "spending to date",
+    lambda *budget: spending(*budget).cumsum(),
+    "each of these is the spending of all the years so far.\n"
+    "A budget is set year by year, so give each year's own.",
+)
+spending.mistake(
+    "drug in place of care",
+    lambda trace, costs, c_drug, uptake: spending(trace, costs, c_drug - costs[0], uptake),
+    "in your result, those on the drug cost nothing for their care.\n"
+    "The price of the drug comes on top of the cost of Stable.",
 )
 
 plan.choice(
@@ -310,12 +343,23 @@ years_with_disability.mistake(
     lambda trace, weights: years_with_disability(trace[1:], weights),
     "your total is one row short.\nThe first row counts too.",
 )
+years_with_disability.mistake(
+    "half-cycle correction",
+    lambda trace, weights: ((trace[:-1] + trace[1:]) @ weights).sum() / 2,
+    "{got:.2f} is what the trapezium rule gives, with the first and last rows halved.\n"
+    "That is a sound rule, but in this exercise every row counts in full.",
+)
+years_with_disability.mistake(
+    "mean for total",
+    lambda trace, weights: (trace @ weights).mean(),
+    "{got:.2f} is the disability of an average year.\nYLD is the total over all the years.",
+)
 
 
 def _random_deaths(rng: np.random.Generator) -> tuple[Array, Array]:
     trace = _random_life(rng)
     trace[2] = trace[1]  # a year with no deaths
-    return trace, np.sort(rng.permutation(40)[: len(trace)])[::-1] + 2.0
+    return trace, np.sort(rng.permutation(40)[: len(trace)])[::-1] + 2.5
 
 
 @plan.function(
@@ -407,6 +451,12 @@ net_dalys_averted.mistake(
     "Which averts more: the drug, or the care that it displaces?",
 )
 net_dalys_averted.mistake("one patient", -3.8, "this is for one patient.\nThere are 1,000.")
+net_dalys_averted.mistake(
+    "displaced for one patient",
+    1400 - 26_000 / 5000,
+    "this sets the gain of 1,000 patients against the care that one patient's cost displaces.\n"
+    "Each of them costs 26,000 dollars.",
+)
 
 
 def _random_cap(rng: np.random.Generator) -> tuple[Array, Array, int]:
@@ -449,4 +499,10 @@ affordable_price.mistake(
     "last year only",
     lambda treated, savings, cap: (cap + savings[-1]) / treated[-1],
     "this price fits the last year.\nAn earlier one can be tighter, before the savings grow.",
+)
+affordable_price.mistake(
+    "busiest year only",
+    lambda treated, savings, cap: ((cap + savings) / treated)[treated.argmax()],
+    "this price fits the year with the most patients.\n"
+    "A year with fewer can be tighter, if its savings are smaller.",
 )

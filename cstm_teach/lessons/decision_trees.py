@@ -166,7 +166,7 @@ def _random_episode(rng: np.random.Generator) -> tuple[Array, Array, int]:
 @plan.function(
     examples=[
         (np.array([0.5, 0.5]), np.array([1.0, 0.6]), 365.25),
-        (np.array([0.6, 0.4]), np.array([1.0, -0.3]), 1),
+        (np.array([0.2, 0.8]), np.array([1.0, -0.3]), 1),
     ],
     random=_random_episode,
     hints=[
@@ -204,6 +204,12 @@ expected_qalys.mistake(
     "negative utility set to 0",
     lambda paths, utilities, days: expected_qalys(paths, utilities.clip(0), days),
     "you treat a negative utility as 0.\nA state can be rated worse than death, and it counts so.",
+)
+expected_qalys.mistake(
+    "duration upside down",
+    lambda paths, utilities, days: paths @ utilities * 365.25 / days,
+    "in your result, a shorter episode earns more QALYs.\n"
+    "QALYs are utility times the time in years, and a day is a small part of a year.",
 )
 
 
@@ -333,6 +339,11 @@ def predictive_value(groups: Array) -> float:
     return float(groups[0] / (groups[0] + groups[2]))
 
 
+def _share_of_own_kind(groups: Array) -> Array:
+    """The prevalence for the two infected groups, and the rest for the two healthy ones."""
+    return np.repeat([groups[:2].sum(), groups[2:].sum()], 2)
+
+
 predictive_value.mistake(
     "sensitivity for predictive value",
     lambda groups: groups[0] / (groups[0] + groups[1]),
@@ -355,6 +366,18 @@ predictive_value.mistake(
     "accuracy for predictive value",
     lambda groups: groups[0] + groups[3],
     "{got:.2f} is the share of all results that are right.\nLook only at the positive ones.",
+)
+predictive_value.mistake(
+    "prevalence ignored",
+    lambda groups: predictive_value(groups / _share_of_own_kind(groups)),
+    "{got:.2f} is the predictive value if half of everyone were infected.\n"
+    "It depends on the prevalence too, which the four groups already hold.",
+)
+predictive_value.mistake(
+    "prevalence applied twice",
+    lambda groups: predictive_value(groups * _share_of_own_kind(groups)),
+    "your result weights the groups by the prevalence a second time.\n"
+    "They are shares of everyone, so they hold it already.",
 )
 
 
@@ -464,6 +487,12 @@ upfront_cost.mistake(
     lambda groups, c_test, c_treatment: upfront_cost(groups, 0, c_treatment),
     "{got:,.2f} is the treatment alone.\nEveryone has the test too.",
 )
+upfront_cost.mistake(
+    "positives do not pay for the test",
+    lambda groups, c_test, c_treatment: upfront_cost(groups, c_test, c_treatment - c_test),
+    "in your result, those who are treated do not pay for their test.\n"
+    "The treatment comes on top of the test, which everyone has.",
+)
 
 
 plan.choice(
@@ -514,4 +543,11 @@ two_tests.mistake(
     lambda sens_1, spec_1, sens_2, spec_2: [sens_1 * sens_2, (1 - spec_1) * (1 - spec_2)],
     "your second figure is the share of the healthy who are wrongly treated.\n"
     "Specificity is the share who are not.",
+)
+two_tests.mistake(
+    "specificities added",
+    lambda sens_1, spec_1, sens_2, spec_2: [sens_1 * sens_2, spec_1 + spec_2],
+    "your specificity is the sum of the two, which is more than 1.\n"
+    "That counts twice those whom both tests would clear. The second sees only those whom the "
+    "first got wrong.",
 )

@@ -105,6 +105,13 @@ sick_row.mistake(
     "your three moves are right, but there is no entry for staying in Sick.\n"
     "It takes what is left of 1.",
 )
+sick_row.mistake(
+    "death subtracted twice",
+    lambda *rates: _staying(row := sick_row(*rates), row[1] - row[3]),
+    "your row sums to {total:.3f}, not 1.\n"
+    "Those who die have come off its entry for staying twice. The survivors are already without "
+    "them.",
+)
 sick_row.symptom(
     "row does not sum to 1",
     lambda got, *rates: (
@@ -244,8 +251,8 @@ dominated.mistake(
     "beaten by itself",
     lambda cost, qaly: set(cost.index),
     "every strategy is in your list.\n"
-    "Each is 'no worse' than itself, so a rival must also be strictly better on one count. Can "
-    "your test ever be False? A `.any` without its brackets always counts as True.",
+    "A rival must be no worse on both counts and strictly better on one, or each strategy beats "
+    "itself. Can your test ever be False? A `.any` without its brackets always counts as True.",
 )
 dominated.mistake(
     "twins beat each other",
@@ -474,13 +481,30 @@ cost_of_mix.mistake(
     "your result is what the mix would cost if the cheaper strategy gave no QALYs.\n"
     "Measure how far `target` lies along the way from `qaly_low` to `qaly_high`.",
 )
+cost_of_mix.mistake(
+    "share of the whole, not of the gap",
+    lambda c0, q0, c1, q1, target: cost_of_mix(c0, q0, c1, q0 + q1, target),
+    "your result is what the mix would cost if each person who switched gained all of "
+    "`qaly_high`.\n"
+    "They had `qaly_low` already, so they gain only the gap between the two.",
+)
+cost_of_mix.mistake(
+    "every QALY bought",
+    lambda c0, q0, c1, q1, target: cost_of_mix(c0, q0, c1, q1, q0 + target),
+    "your result pays the price of an extra QALY for the whole of `target`.\n"
+    "`cost_low` already buys `qaly_low`. Only the QALYs above that cost more.",
+)
+
+
+# Every net benefit is negative, and the cheapest, the dearest and the most effective all differ.
+_AT_A_LOSS = _totals(Pills=(1500, 4), Wait=(1000, 2), Spa=(2000, 1), Surgery=(1900, 3))
 
 
 @plan.function(
     examples=[
         (*_SMALL, 2000),
-        (*_SMALL, 500),
-        (*_totals(Wait=(1000, 1), Pills=(1500, 3)), 100),
+        (*_SMALL, 600),
+        (*_AT_A_LOSS, 100),
         *[(*_PUBLISHED, threshold) for threshold in (100_000, 50_000, 150_000)],
     ],
     random=lambda rng: (*_random_totals(rng), int(rng.integers(5, 40)) * 1000 + 1),
@@ -545,6 +569,13 @@ best_buy.mistake(
     lambda cost, qaly, threshold: qaly[cost / qaly < threshold].idxmax(),
     "you pick the most effective strategy whose average cost per QALY is under the threshold.\n"
     "An average hides what the last QALYs cost. Use net benefit.",
+)
+best_buy.mistake(
+    "most QALYs at any price",
+    lambda cost, qaly, threshold: qaly.idxmax(),
+    "you pick the strategy with the most QALYs, whatever they cost.\n"
+    "Its last QALYs may cost more than the threshold. Net benefit weighs the one against the "
+    "other.",
 )
 
 Outcome = Callable[[Mapping[str, float]], float]
@@ -727,12 +758,6 @@ find_switch.mistake(
     "this is the middle of the first range.\n"
     "Each round needs a narrower range, and a new middle. The result is the last of them.",
 )
-find_switch.mistake(
-    "function not called",
-    lambda gain, low, high: gain > 0,
-    "`gain` is a function, so it cannot be compared with a number.\n"
-    "Call it on a value first, as in `gain(low)`.",
-)
 find_switch.symptom(
     "gain for input",
     lambda got, *problem: (
@@ -772,6 +797,7 @@ _TWO_ROUNDS = _totals(
         _SMALL,
         _PUBLISHED,
         _TWO_ROUNDS,
+        _totals(P=(0, 1), Q=(3000, 2), R=(5000, 3), S=(7400, 4)),  # R falls once Q has gone
     ],
     random=_random_totals,
     describe=_in_words,
@@ -800,6 +826,24 @@ def _one_round(cost: Series, qaly: Series, *, drop_later: bool = False) -> set[s
     return set(names) - {names[i + 1 + drop_later] for i in np.flatnonzero(np.diff(icers) < 0)}
 
 
+def _one_drop_each(cost: Series, qaly: Series) -> set[str]:
+    kept: list[str] = []
+    for name in _undominated(cost, qaly):
+        kept.append(name)
+        icers = stepwise_icers(cost[kept].to_numpy(), qaly[kept].to_numpy())
+        if len(icers) > 1 and icers[-2] > icers[-1]:
+            del kept[-2]
+    return set(kept)
+
+
+def _climb_from_cheapest(cost: Series, qaly: Series) -> set[str]:
+    names = [cost.idxmin()]
+    icers = (cost - cost[names[0]]) / (qaly - qaly[names[0]])
+    while (better := qaly > qaly[names[-1]]).any():
+        names.append(icers[better].idxmin())
+    return set(names)
+
+
 frontier.mistake(
     "extended dominance missed",
     lambda cost, qaly: set(_undominated(cost, qaly)),
@@ -823,4 +867,16 @@ frontier.mistake(
     lambda cost, qaly: frontier(cost, qaly) - {cost.idxmin()},
     "the cheapest strategy is missing.\n"
     "It has no ICER, but it is the best choice when the threshold is low.",
+)
+frontier.mistake(
+    "exposed strategy kept",
+    _one_drop_each,
+    "you keep a strategy that is seen to be beaten only once the next has gone.\n"
+    "After each drop, look back again: the ICER before it may now be higher than the new one.",
+)
+frontier.mistake(
+    "the wrong comparator",
+    _climb_from_cheapest,
+    "your list is what measuring every ICER from the cheapest strategy gives.\n"
+    "Each step along the frontier is measured from the strategy just before it.",
 )

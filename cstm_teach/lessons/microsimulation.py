@@ -61,12 +61,19 @@ draw_state.mistake(
     "your state is always one too high, as if states were numbered from 1.\n"
     "The first state is 0, as the first row of `P` is.",
 )
+draw_state.mistake(
+    "nearest edge",
+    lambda probabilities, u: np.abs(np.cumsum(probabilities) - u).argmin(),
+    "you pick the state whose upper edge is nearest to `u`, even if `u` has passed it.\n"
+    "A state owns its whole stretch, from the edge before it up to its own.",
+)
 
 
 @plan.function(
     examples=[
         (HSD_MATRIX, np.array([0.3, 0.8, 0.5])),
         (HSD_MATRIX, np.array([0.7, 0.1, 0.9, 0.85, 0.2])),
+        (np.array([*np.full((3, 4), 0.25), [0, 0, 0, 1]]), np.array([0.6, 0.3, 0.9, 0.1])),
     ],
     random=lambda rng: (random_matrix(rng, int(rng.integers(3, 5))), _luck(rng, 6)),
     hints=[
@@ -80,6 +87,11 @@ def life_history(P: Array, u: Array) -> list[int]:
     for number in u:
         history.append(draw_state(P[history[-1]], number))
     return history
+
+
+def _until_death(P: Array, u: Array) -> list[int]:
+    history, dead = life_history(P, u), len(P) - 1
+    return history[: history.index(dead) + 1] if dead in history else history
 
 
 life_history.mistake(
@@ -97,6 +109,12 @@ life_history.mistake(
     "one random number for life",
     lambda P, u: life_history(P, np.full(len(u), u[0])),
     "you use the first random number in every cycle.\nEach cycle has its own.",
+)
+life_history.mistake(
+    "history ends at death",
+    _until_death,
+    "your history ends when the person dies.\n"
+    "As in a trace, the dead stay in Dead: there is a state for every cycle.",
 )
 
 
@@ -165,8 +183,11 @@ simulated_trace.mistake(
 
 
 @plan.function(
-    examples=[(SMALL_HISTORIES, np.array([1000, 3000, 0]))],
-    random=lambda rng: (_random_histories(rng), np.append(rng.permutation(9)[:2] * 50 + 50, 0)),
+    examples=[
+        (SMALL_HISTORIES, np.array([1000, 3000, 0])),
+        (SMALL_HISTORIES, np.array([1, 0.6, 0])),
+    ],
+    random=lambda rng: (_random_histories(rng), np.append(rng.permutation(9)[:2] + 1, 0) / 10),
     hints=[
         "`rewards[histories]` puts each state's reward in place of its number.",
         "One person's life is a column. Add down each column.",
@@ -190,6 +211,12 @@ person_totals.mistake(
     "averaged too soon",
     lambda histories, rewards: person_totals(histories, rewards).mean(),
     "this is the mean over everyone.\nKeep each person's total: their spread is needed next.",
+)
+person_totals.mistake(
+    "each state counted once",
+    lambda histories, rewards: [rewards[np.unique(life)].sum() for life in histories.T],
+    "each person earns a state's reward only once, however long they spend there.\n"
+    "It is the reward of one year, so every year in the state earns it.",
 )
 
 
@@ -240,6 +267,12 @@ people_needed.mistake(
     "this is the square root of 13,500 / 50, where its square is needed.\n"
     "Put your answer back into the formula: is the error 50?",
 )
+people_needed.mistake(
+    "margin of error for standard error",
+    (1.96 * 270) ** 2,
+    "this many would make the 95% margin of error 50, which is 1.96 standard errors.\n"
+    "Here it is the standard error itself that should be 50.",
+)
 
 
 def _with_hazard_ratio(p: float, hazard_ratio: Array) -> Array:
@@ -281,6 +314,14 @@ p_fall_sick.mistake(
     "Your result is what `hr` times the count gives. Each episode multiplies the rate by `hr` "
     "again, and with none it is left as it is.",
 )
+p_fall_sick.mistake(
+    "excess risk added",
+    lambda p_first, hr, episodes: _with_hazard_ratio(
+        p_first, 1 + (hr - 1) * np.minimum(episodes, 3)
+    ),
+    "in your result, each episode adds the same amount to the rate.\n"
+    "Each multiplies it by `hr` again, so the rises compound.",
+)
 
 
 @plan.function(
@@ -305,6 +346,12 @@ mixed_survival.mistake(
     "year 0 left out",
     lambda p_die, n_years: mixed_survival(p_die, n_years)[1:],
     "your curve starts in year 1.\nBegin with year 0, when everyone is alive.",
+)
+mixed_survival.mistake(
+    "probability as a rate",
+    lambda p_die, n_years: mixed_survival(1 - np.exp(-p_die), n_years),
+    "this is the survival if `p_die` held rates, which is too high.\n"
+    "They are yearly probabilities: each year, a person survives with the chance `1 - p_die`.",
 )
 
 plan.choice(

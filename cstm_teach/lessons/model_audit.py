@@ -16,6 +16,7 @@ _USUAL, _NEW = ("usual",), ("new",)
 _TOTALS = ("cost", "qaly")
 _ONE_PERSON = {"n_people": 1}
 _FREE_DEATH = {"c_death": 0}
+_FREE_LIFE = {"c_mild": 0, "c_severe": 0, "c_drug": 0}
 _PER_PERSON = "your check is right only for a cohort of one.\nThe model's totals are per person."
 _USUAL_ONLY = (
     "your check misses what goes wrong in the new arm alone.\n"
@@ -97,6 +98,12 @@ conserves_people.mistake(
     partial(_conserves, same=lambda people, n: np.isclose(people[-1], n)),
     "your check misses a fault in the middle of the trace.\n"
     "Every row must add up, not just the last.",
+)
+conserves_people.mistake(
+    "rows compared with each other",
+    partial(_conserves, same=lambda people, _: np.allclose(people, people[0])),
+    "your check misses a trace whose rows all agree, but on the wrong number.\n"
+    'Each must add up to `base["n_people"]`, which comes from outside the trace.',
 )
 conserves_people.right_only_when(
     _ONE_PERSON,
@@ -212,6 +219,7 @@ def _pays_once(
         "that does not discount costs": {"discount_cost": 0},
         "with a cohort of one": _ONE_PERSON,
         "in which dying costs 5,000": {"c_death": 5000},
+        "in which only dying costs anything": _FREE_LIFE,
     },
     false_alarm="Set both probabilities of death to 1, and `discount_cost` to 0. Row 0 earns "
     "nothing, and nobody is alive in row 1. Which cost is left?",
@@ -249,6 +257,12 @@ everyone_dies.mistake(
     "your check expects 5,000 pounds.\nOther models have other costs: read it from `base`.",
 )
 everyone_dies.right_only_when(_ONE_PERSON, "per cohort", _PER_PERSON)
+everyone_dies.right_only_when(
+    _FREE_LIFE,
+    "care expected before dying",
+    "your check is right only when care and the drug are free.\n"
+    "Nobody pays for either here: row 0 earns nothing, and nobody is alive in row 1.",
+)
 
 _FULL_HEALTH = {"u_mild": 1, "u_severe": 1, "du_drug": 0, "discount_qaly": 0}
 
@@ -330,6 +344,8 @@ def _sums(model: AuditedModel, base: Inputs, totals: Iterable[str] = _TOTALS) ->
         "the discount rate for costs is typed into a formula": Fault(typed="discount_cost"),
         "the discount rate for QALYs is typed into a formula": Fault(typed="discount_qaly"),
         "the cost of dying is always discounted at 3.5%": Fault("deaths have their own rate"),
+        "the total cost is higher than its parts": Fault("stray cost"),
+        "the dead earn QALYs": Fault("the dead have utility"),
     },
     sound={"in which dying costs nothing": _FREE_DEATH, "with a cohort of one": _ONE_PERSON},
     false_alarm="Are both rates 0, and is the arm the usual one? Do your sums leave out row 0, and "
@@ -354,7 +370,7 @@ plain_sums.mistake(
 plain_sums.mistake(
     "QALYs not checked",
     partial(_sums, totals=["cost"]),
-    "your check misses the fault in QALYs.\nThey have their own rate, so they need their own test.",
+    "your check misses the faults in QALYs.\nThey have their own rate, and need their own test.",
 )
 plain_sums.mistake(
     "cost of dying left out",
@@ -434,6 +450,12 @@ cost_rate_moves_costs.mistake(
     partial(_responds, rate=0.02),
     "your check seems to set the rate to 0.02, which lowers it.\nAdd 0.02 to the rate in `base`.",
 )
+cost_rate_moves_costs.mistake(
+    "cost expected to rise",
+    partial(_responds, falls=np.greater),
+    "your check passes a model only if a higher rate gives a higher cost.\n"
+    "Discounting shrinks future costs, so the run with the higher rate must cost less.",
+)
 
 _PLACEBO = {"rr_drug": 1, "c_drug": 0, "du_drug": 0}
 
@@ -457,8 +479,14 @@ def _alike(
             rewire=lambda p: {"u_severe": p["u_mild"]}, arms=_NEW
         ),
         "the drug's relative risk is typed into a formula": Fault(typed="rr_drug"),
+        "the new arm alone pays a stray cost": Fault("stray cost", arms=_NEW),
+        "the drug's side effect is typed into a formula": Fault(typed="du_drug"),
     },
-    sound={"whose drug has no side effect": {"du_drug": 0}, "whose drug is free": {"c_drug": 0}},
+    sound={
+        "whose drug has no side effect": {"du_drug": 0},
+        "whose drug is free": {"c_drug": 0},
+        "in which nobody progresses": {"p_progress": 0},
+    },
     false_alarm="The drug has three inputs: an effect, a price and a side effect. Switch off all "
     "three. A relative risk of 1, not 0, means no effect.",
     hints=[
@@ -495,7 +523,15 @@ arms_agree.mistake(
 arms_agree.mistake(
     "traces compared, not totals",
     partial(_alike, totals=["trace"]),
-    "your check misses faults in the rewards.\nEqual traces can still earn unequal totals.",
+    "your check misses the faults that change only one of the two totals.\n"
+    "Equal traces can still earn unequal totals. The costs must agree, and so must the QALYs.",
+)
+arms_agree.mistake(
+    "effect left on",
+    partial(_alike, changes=_PLACEBO | {"rr_drug": 0}),
+    "your check passes a sound model only if nobody progresses, so your dummy still has an "
+    "effect.\n"
+    "No effect is a relative risk of 1. One of 0 would stop all progression.",
 )
 
 plan.choice(
@@ -552,12 +588,19 @@ def _replicates(
         "the relative risk is applied twice": Fault(
             rewire=lambda p: {"rr_drug": p["rr_drug"] ** 2}
         ),
+        "a year in Severe costs half of what it should": Fault(
+            rewire=lambda p: {"c_severe": p["c_severe"] / 2}
+        ),
+        "a year in Severe earns half of its utility": Fault(
+            rewire=lambda p: {"u_severe": p["u_severe"] / 2}
+        ),
     },
     sound={
         "with a cohort of one": _ONE_PERSON,
         "in which dying costs nothing": _FREE_DEATH,
         "in which nobody dies from Mild": {"p_die_mild": 0},
         "whose drug has no side effect": {"du_drug": 0},
+        "whose drug does not slow progression": {"rr_drug": 1},
     },
     false_alarm="Print your totals. With this lesson's inputs, usual care should cost 25,803 and "
     "give 4.783 QALYs. If not, go through the specification again: which rows earn rewards? If "
@@ -618,6 +661,13 @@ matches_rebuild.right_only_when(
     "side effect miscounted",
     "your rebuild has the side effect missing, or wrong.\n"
     "It comes off the utility of Mild, in the new arm alone.",
+)
+matches_rebuild.right_only_when(
+    {"rr_drug": 1},
+    "relative risk misapplied",
+    "your rebuild has the drug's effect missing, or wrong.\n"
+    "`rr_drug` is a relative risk, not a hazard ratio: in the new arm, it multiplies the "
+    "probability of progressing.",
 )
 
 plan.choice(

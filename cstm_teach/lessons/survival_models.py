@@ -121,6 +121,18 @@ survival_steps.mistake(
     lambda at_risk, deaths: np.cumprod(deaths / at_risk),
     "you multiply the chances of dying.\nIt is surviving that a patient must do every time.",
 )
+survival_steps.mistake(
+    "one less the risks multiplied",
+    lambda at_risk, deaths: 1 - np.cumprod(deaths / at_risk),
+    "your curve is 1 less the chances of dying multiplied together, so the dead return.\n"
+    "Nobody has to die twice. It is surviving that a patient must do every time.",
+)
+survival_steps.mistake(
+    "Nelson-Aalen for Kaplan-Meier",
+    lambda at_risk, deaths: np.exp(-np.cumsum(deaths / at_risk)),
+    "this is the Nelson-Aalen curve, which takes each `deaths / at_risk` as a hazard.\n"
+    "It is a sound estimate, but Kaplan-Meier's multiplies the shares who survive.",
+)
 
 
 @plan.function(
@@ -375,6 +387,18 @@ waning_ratio.mistake(
     lambda years, ratio, start, end: 1 - (1 - ratio) * _share_lost(years, start, end),
     "your drug starts with no effect, and gains it.\nIt should start at `ratio`.",
 )
+waning_ratio.mistake(
+    "wanes past no effect",
+    lambda years, ratio, start, end: ratio + (1 - ratio) * (years - start).clip(0) / (end - start),
+    "after `end` your ratio goes on rising past 1, so that the drug comes to do harm.\n"
+    "Once the effect has gone, the ratio stays at 1.",
+)
+waning_ratio.mistake(
+    "straight on the log scale",
+    lambda years, ratio, start, end: ratio ** (1 - _share_lost(years, start, end)),
+    "it is the logarithm of your ratio that moves in a straight line.\n"
+    "Some models wane like that. In this one, the ratio itself does.",
+)
 
 
 def _random_pair_of_curves(rng: np.random.Generator) -> tuple[Array, Array]:
@@ -431,6 +455,12 @@ partition.mistake(
     "transposed trace",
     lambda pfs, os: partition(pfs, os).T,
     "you have a row for each state.\nA trace has a row for each time, and a column for each state.",
+)
+partition.mistake(
+    "Progressed from the uncapped PFS",
+    lambda pfs, os: np.column_stack([np.minimum(pfs, os), os - pfs, 1 - os]),
+    "where the curves cross, your first column is capped, but Progressed is negative.\n"
+    "Progressed is the living less those in that capped column.",
 )
 
 
@@ -509,7 +539,8 @@ rate_after_progression.mistake(
 
 
 @plan.function(
-    examples=[(0.2, np.array([1.0, 0.5, 0.0]), np.array([1.0, 0.9, 0.8]))],
+    # The curves cross, so that taking the lower is not the same as taking either.
+    examples=[(0.2, np.array([1.0, 0.9, 0.5, 0.0]), np.array([1.0, 0.8, 0.7, 0.6]))],
     random=lambda rng: (int(rng.integers(1, 9)) / 20, *(_random_curve(rng, 5) for _ in range(2))),
     hints=[
         "Work out the curve of the cured, and that of the rest. Weight each by its share.",
@@ -539,4 +570,10 @@ cure_curve.mistake(
     "shares swapped",
     lambda cured, cancer, public: cure_curve(1 - cured, cancer, public),
     "the two groups have changed places.\nThe share `cured` never dies of the cancer.",
+)
+cure_curve.mistake(
+    "lower curve for both risks",
+    lambda cured, cancer, public: cured * public + (1 - cured) * np.minimum(cancer, public),
+    "your uncured patients follow the lower of the two curves, as if only one risk acted.\n"
+    "They must escape both, and independent chances multiply.",
 )

@@ -98,6 +98,13 @@ dying_by_cycle.mistake(
     lambda *table: dying_by_cycle(*table)[-1],
     "this is the last cycle's probability alone.\nReturn one for every cycle.",
 )
+dying_by_cycle.mistake(
+    "actuarial conversion",
+    lambda rates, age, n, ratio: (m := ratio * rates[age : age + n]) / (1 + m / 2),
+    "these are what the life table's formula m / (1 + m / 2) gives.\n"
+    "That spreads deaths evenly over the year. This model holds the rate constant, as in lesson "
+    "07.",
+)
 
 
 def _random_matrices(rng: np.random.Generator, n_states: int = 0) -> tuple[Array, Array]:
@@ -160,19 +167,14 @@ trace_over_time.mistake(
     "cycle 1 uses the last matrix, and the others come a cycle late.\n"
     "`matrices[0]` takes the cohort from row 0 to row 1. In Python, position -1 is the last.",
 )
-trace_over_time.mistake(
-    "* for @",
-    lambda m0, matrices: np.array([m0, m0 * matrices[0]]),
-    "your rows are not all of one shape.\n"
-    "`*` multiplies entry by entry, and gives a table. To move a cohort, use `@`.",
-)
 
 _SMALL_TRACE = np.array([[1, 0, 0, 0], [0.6, 0.2, 0.1, 0.1], [0.3, 0.1, 0.1, 0.5]])
 
 
 def _random_trace(rng: np.random.Generator, n_states: int = 0) -> Array:
+    """Everyone starts alive, but not everyone starts healthy."""
     m0, matrices = _random_matrices(rng, n_states)
-    return trace_over_time(np.eye(len(m0))[0], matrices)
+    return trace_over_time(np.append(random_shares(rng, len(m0) - 1), 0), matrices)
 
 
 @plan.function(
@@ -272,13 +274,6 @@ sick_among_living.mistake(
     "counting from 1",
     lambda trace: trace[:, 2:].sum(axis=1) / (1 - trace[:, 3]),
     "you count Sicker and Dead.\nColumns count from 0, so Healthy is column 0.",
-)
-sick_among_living.mistake(
-    "no brackets round the living",
-    lambda trace: trace[:, 1:3].sum(axis=1) - trace[:, 3],
-    "your result is the share who are sick, less the share who are dead.\n"
-    "Prevalence divides the sick by all of the living. Without brackets, `a / 1 - b` divides "
-    "only by 1.",
 )
 sick_among_living.mistake(
     "all rows pooled",
@@ -418,13 +413,6 @@ tunnel_matrix.mistake(
     lambda *p: _tunnel(lambda k: k + 1, *p),
     "everyone who reaches the end of the tunnel and does not recover becomes Sicker.\n"
     "The last step has no next one. Those who stay sick there should loop back into it.",
-)
-tunnel_matrix.mistake(
-    "counting from 1",
-    lambda p_HS1, p_S1H, p_S1S2: p_S1S2[len(p_S1S2)],
-    "you ask for a position that does not exist.\n"
-    "Step `k` is row `k` of the matrix, but entry `k - 1` of `p_S1S2`. The matrix needs two more "
-    "rows than there are steps.",
 )
 tunnel_matrix.mistake(
     "one probability for every step",
@@ -606,6 +594,12 @@ episodes_per_1000.mistake(
     "you divide by those alive as the cycle before began.\n"
     "The 'from' states of a slice are already the start of its own cycle.",
 )
+episodes_per_1000.mistake(
+    "mid-year denominator",
+    lambda A: 2000 * A[1:, 0, 1] / (A[1:, :3].sum(axis=(1, 2)) + A[1:, :, :3].sum(axis=(1, 2))),
+    "this is per 1,000 alive in the middle of the cycle, the mean of its start and its end.\n"
+    "Many rates are published so, but this registry counts those alive at the start.",
+)
 
 
 def _random_fit(rng: np.random.Generator) -> tuple[Array, Array, Array]:
@@ -661,12 +655,6 @@ misfits.mistake(
     "not added up",
     lambda predicted, observed, se: ((predicted - observed) / se) ** 2,
     "these are the squared misses, one for each target.\nNow add up each candidate's row.",
-)
-misfits.mistake(
-    "no brackets round the miss",
-    lambda predicted, observed, se: misfits(predicted, observed / se, 1),
-    "only `observed` is divided by the standard error.\n"
-    "The whole miss, `predicted - observed`, is measured in standard errors.",
 )
 
 
@@ -754,6 +742,14 @@ mean_stay.mistake(
     lambda p_leave: 1 + np.cumprod(1 - p_leave).sum(),
     "you stop counting while some people are still in the last step.\n"
     "They stay for as long as it takes them to leave.",
+)
+mean_stay.mistake(
+    "staying for leaving",
+    lambda p_leave: (
+        (share := _reaching_each_step(p_leave))[:-1].sum() + share[-1] / (1 - p_leave[-1])
+    ),
+    "in your result, the more readily people leave the last step, the longer they stay in it.\n"
+    "Its mean stay is 1 over the chance of leaving, not of staying.",
 )
 
 

@@ -113,7 +113,7 @@ def _random_benefits(rng: np.random.Generator) -> tuple[Array]:
         nb = rng.choice(np.arange(1, 99), size=shape, replace=False)
         totals, wins = nb.sum(axis=0), _wins(nb)
         if len(set(totals)) == len(totals) and wins[totals.argmax()] < wins.max():
-            return (nb,)
+            return (nb - rng.choice([0, 100]),)  # every strategy may make a loss
 
 
 def _wins(nb: Array) -> Array:
@@ -121,7 +121,7 @@ def _wins(nb: Array) -> Array:
 
 
 @plan.function(
-    examples=[(_FIVE_DRAWS,)],
+    examples=[(_FIVE_DRAWS,), (np.array([[-50, -10], [-18, -20], [-29, -30]]),)],
     random=_random_benefits,
     hints=[
         "First choose: `nb.mean(axis=0).argmax()` is the position of the highest mean.",
@@ -153,12 +153,6 @@ frontier_probability.mistake(
     "every strategy's probability",
     _wins,
     "these are the probabilities of all the strategies.\nPick out the one with the highest mean.",
-)
-frontier_probability.mistake(
-    "value compared with a position",
-    lambda nb: 0,
-    "you find no wins at all, whatever the table.\n"
-    "Do you compare a position with a value? `argmax` gives the one, and `max` the other.",
 )
 frontier_probability.mistake(
     "wins not averaged",
@@ -255,6 +249,12 @@ expected_losses.mistake(
     lambda nb: nb.argmax(axis=1).mean() - nb.mean(axis=0),
     "you subtract from the winner's position.\nIts net benefit is `max`, not `argmax`.",
 )
+expected_losses.mistake(
+    "wins left out of the mean",
+    lambda nb: expected_losses(nb) / (1 - _wins(nb)),
+    "these are the mean losses in just those draws where the strategy loses.\n"
+    "An expected loss is over all the draws. Those that it wins count too, as a loss of 0.",
+)
 
 
 def _evpi(nb: Array) -> float:
@@ -345,6 +345,15 @@ evpi_per_person.mistake(
     lambda cost, qaly, threshold: expected_losses(threshold * qaly - cost),
     "these are the expected losses of all the strategies.\nWhich of them would you bear today?",
 )
+evpi_per_person.mistake(
+    "best of cost and of QALYs apart",
+    lambda cost, qaly, threshold: (
+        (threshold * qaly.max(axis=1) - cost.min(axis=1)).mean()
+        - (threshold * qaly - cost).mean(axis=0).max()
+    ),
+    "your oracle gets each draw's most QALYs at its lowest cost, even from different strategies.\n"
+    "It must still choose one strategy, and take its cost and its QALYs together.",
+)
 
 
 @plan.function(
@@ -409,10 +418,13 @@ population_value.mistake(
     "you have a value for each year.\nNow add them up.",
 )
 population_value.mistake(
-    "no brackets round 1 + discount",
-    lambda value, people, years, rate: value * sum(people + rate**t for t in range(years)),
-    "your result is undiscounted, with powers of the rate added on.\n"
-    "Each year is divided by a power of the whole of `(1 + discount)`.",
+    "annuity formula at a rate of 0",
+    lambda value, people, years, rate: (
+        value * people * (1 + rate) * (1 - (1 + rate) ** -years) / rate
+    ),
+    "you are right at every discount rate but 0, where you divide by zero.\n"
+    "The formula for an annuity does not cover that case. With no discounting, each year counts "
+    "in full.",
 )
 
 
@@ -445,7 +457,8 @@ def _random_regression(rng: np.random.Generator) -> tuple[Array, Array, int]:
     x = rng.permutation(np.arange(-14, 15))[:15] / 4  # unevenly spaced, as draws are
     slopes = np.array([0, 6, -5])[: rng.integers(2, 4)]
     noise = rng.normal(0, 8, (len(x), len(slopes)))
-    return x + 4, (50 + np.outer(x, slopes) + noise).round(), int(rng.integers(2, 4))
+    level = rng.choice([50, -50])
+    return x + 4, (level + np.outer(x, slopes) + noise).round(), int(rng.integers(2, 4))
 
 
 @plan.function(

@@ -38,16 +38,12 @@ ATTEMPTS = {
         DYING.format("start_age:n_cycles"): "slice ends at n_cycles",
     },
     "trace_over_time": {
-        TRACE.format("* matrices[t]", "return np.array(rows)"): "* for @",
         TRACE.format("@ matrices[t - 1]", "return rows"): "matrices one cycle late",
     },
     "years_of_life": {
         ALIVE.format(":, -1", "-", "/"): "divided by cycle length",
         ALIVE.format(":, -1", "+", "*"): "end rows added again",
         ALIVE.format("-1", "-", "*"): "last row for last column",
-    },
-    "sick_among_living": {
-        "(trace[:, 1] + trace[:, 2]) / 1 - trace[:, 3]": "no brackets round the living",
     },
     "weibull_rates": {
         WEIBULL.format("n_years", "(k - 1)"): "years counted from 0",
@@ -57,10 +53,8 @@ ATTEMPTS = {
         GRAFT.format("lambda t: ", "Graft=fail, Dialysis=REST"): "failing and lasting swapped",
     },
     "episodes_per_1000": {"1000 * A[1:, 0, 1] / (1 - A[:-1, 3, 3])": "alive a cycle too early"},
-    "misfits": {"((predicted - observed / se) ** 2).sum(axis=1)": "no brackets round the miss"},
     "mean_stay": {STAY.format(100): "loop cut short", STAY.format(500): "loop cut short"},
     "frontier_probability": {
-        "np.mean(nb.argmax(axis=1) == nb.mean(axis=0).max())": "value compared with a position",
         "np.mean(nb.argmax(axis=1) == nb.mean().argmax())": "one mean for the table",
     },
     "evpi_per_person": {EVPI.format("cost - qaly * threshold"): "net benefit reversed"},

@@ -32,7 +32,7 @@ def test_right_checks_agree_with_what_was_planted(check, seed):
 @every_check
 def test_the_grader_uses_other_models_in_another_order(check):
     ours, theirs = (check.trials(seed)[1:] for seed in SEEDS)
-    assert not {t.base["p_progress"] for t in ours} & {t.base["p_progress"] for t in theirs}
+    assert not {t.base["u_mild"] for t in ours} & {t.base["u_mild"] for t in theirs}
     memorised = itertools.cycle(trial.sound for trial in check.trials(NOTEBOOK_SEED))
     assert verdict_on(check, lambda model, base: next(memorised)).passed
     assert not verdict_on(check, lambda model, base: next(memorised), GRADER_SEED).passed

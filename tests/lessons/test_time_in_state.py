@@ -206,5 +206,5 @@ def test_slips_as_students_write_them_are_named():
         return matrix
 
     assert verdict_on(nine.tunnel_matrix, tunnel(1, loops=True)).passed
-    assert verdict_on(nine.tunnel_matrix, tunnel(0, loops=True)).mistake == "counting from 1"
+    assert "IndexError" in verdict_on(nine.tunnel_matrix, tunnel(0, loops=True)).headline
     assert "step 2 row sums to 0.8" in verdict_on(nine.tunnel_matrix, tunnel(1, False)).headline
