@@ -223,6 +223,18 @@ next_Y.mistake(
     "all of last year's arrivals stay in Y.\n`p_YZ` applies to both columns.",
 )
 next_Y.mistake(
+    "arrivals counted in both columns",
+    lambda X, Y, p_XY, p_YZ: [X * p_XY, Y.sum() * (1 - p_YZ) + X * p_XY],
+    "your continuing column holds everyone in Y, so the new arrivals are counted twice.\n"
+    "Only those who were in Y a cycle ago can continue.",
+)
+next_Y.mistake(
+    "arrivals continue at once",
+    lambda X, Y, p_XY, p_YZ: [X * p_XY, (Y.sum() + X * p_XY) * (1 - p_YZ)],
+    "some of this cycle's arrivals are already in your continuing column.\n"
+    "Nobody moves twice in a cycle. Only those who were in Y a cycle ago can continue.",
+)
+next_Y.mistake(
     "columns not added up",
     lambda X, Y, p_XY, p_YZ: [X * p_XY, Y * (1 - p_YZ)],
     "your continuing column holds two numbers.\n"
@@ -254,7 +266,8 @@ def _fill(W: Array, X: Array, Y: Array, Z: Array, p: Inputs, slip: str = "") -> 
         W[i, 0] = W[i - 1, 0] * (1 - p["p_WX"]) + X[i - 1, 0] * p["p_XW"]
         X[i, 0] = X[i - 1, 0] * stay_in_X + W[i - (slip != "same row"), 0] * p["p_WX"]
         Y[i, 0], Y[i, 1] = X[i - 1, 0] * p["p_XY"], in_Y * (1 - p["p_YZ"])
-        Z[i, 0], Z[i, 1] = in_Y * p["p_YZ"], Z[i - 1, 1] if slip == "dead" else in_Z
+        Z[i, 0] = in_Y * p["p_YZ"]
+        Z[i, 1] = {"dead": Z[i - 1, 1], "long dead": Z[i - 1, 0]}.get(slip, in_Z)
     return {"W": W, "X": X, "Y": Y, "Z": Z}
 
 
@@ -364,6 +377,11 @@ for _exercise in (fill_by_loops, fill_all_slices):
             "last year's arrivals lost",
             "dead",
             "last year's new arrivals in Z vanish.\nBoth columns of Z move on to continuing.",
+        ),
+        (
+            "continuing people lost",
+            "long dead",
+            "the dead vanish after two cycles in Z.\nThose who were already continuing stay too.",
         ),
         (
             "last row not filled",
@@ -535,6 +553,21 @@ row_costs.mistake(
     lambda W, X, Y, Z, p: row_costs(W, X, Y[:, ::-1], Z[:, ::-1], p),
     "the continuing columns pay the entry costs.\nNew is column 0, and continuing is column 1.",
 )
+
+
+def _first_arrivals_underpay(
+    got: Array, W: Array, X: Array, Y: Array, Z: Array, p: Inputs
+) -> str | None:
+    """In row 1 nobody continues in Y or has reached Z, so a slip about them cannot hide this."""
+    if np.allclose(row_costs(W, X, Y, Z, p)[1] - got[1], Y[1, 0] * p["c_Y"]):
+        return (
+            "in row 1, the new arrivals in Y do not pay that year's `c_Y`.\n"
+            "The entry cost comes on top of it. Something else is wrong too."
+        )
+    return None
+
+
+row_costs.symptom("entry cost in place of the state's", _first_arrivals_underpay)
 
 
 @plan.function(

@@ -205,7 +205,7 @@ def _maybe_leaking_trace(rng: np.random.Generator) -> tuple[Array]:
         (np.array([[1.0, 0.0, 0.0], [0.7, 0.2, 0.1]]),),  # sums to 0.999…
         (np.array([[100_000.0, 0.0], [99_350.0, 650.0]]),),
         (np.array([[600.0, 400.0], [500.0, 500.0]]),),
-        (np.array([[1.0, 0.0], [0.8, 0.1]]),),
+        (np.array([[1.0, 0.0], [0.9, 0.1], [0.8, 0.2], [0.7, 0.3], [0.6, 0.39]]),),
     ],
     random=_maybe_leaking_trace,
     hints=[
@@ -311,6 +311,12 @@ earned_per_person.mistake(
     "these values are for the whole cohort.\nDivide by the number of people who started.",
 )
 earned_per_person.mistake(
+    "per survivor for per person",
+    lambda trace, rewards: trace[1:] @ rewards / trace[1:, :-1].sum(axis=1),
+    "each value is per person still alive, or outside the last state, in that cycle.\n"
+    "That hides what is lost by dying. Per person means per person who started, in row 0.",
+)
+earned_per_person.mistake(
     "cohort size typed in",
     lambda trace, rewards: trace[1:] @ rewards / 100_000,
     "you divide by 100,000, whatever the size of the cohort.\nAdd up row 0 to find its size.",
@@ -403,6 +409,12 @@ discounted_total.mistake(
     "you multiply by `1 - rate` each year.\nDivide by `1 + rate`: 1 / 1.1 is 0.909, not 0.9.",
 )
 discounted_total.mistake(
+    "continuous discounting",
+    lambda amounts, rate: amounts @ np.exp(-rate * _years(amounts)),
+    "{got:,.2f} is what discounting continuously gives.\n"
+    "That is close, but this model discounts once a year, by `1 + rate`.",
+)
+discounted_total.mistake(
     "not added up",
     lambda amounts, rate: amounts / (1 + rate) ** _years(amounts),
     "each amount is rightly discounted.\nNow add them up into one number.",
@@ -477,6 +489,17 @@ on_aspirin.mistake(
     "aspirin changes only the events that people survive.\nIt changes the fatal ones as well.",
 )
 on_aspirin.mistake(
+    "fatal strokes unchanged",
+    lambda ways_out, mi, stroke: ways_out * [stroke, stroke, mi, 1, mi, 1],
+    "your aspirin causes no extra fatal strokes.\n"
+    "`rr_stroke` applies to every stroke, survived or not.",
+)
+on_aspirin.mistake(
+    "fatal MIs unchanged",
+    lambda ways_out, mi, stroke: ways_out * [stroke, stroke, mi, stroke, 1, 1],
+    "your aspirin prevents no fatal MIs.\n`rr_mi` applies to every MI, survived or not.",
+)
+on_aspirin.mistake(
     "harm left out",
     lambda ways_out, mi, stroke: on_aspirin(ways_out, mi, 1),
     "you count aspirin's benefit, but not its harm.\nAll three kinds of stroke become more likely.",
@@ -495,6 +518,12 @@ on_aspirin.mistake(
     "relative risk as a reduction",
     lambda ways_out, mi, stroke: on_aspirin(ways_out, 1 - mi, stroke),
     "you multiply MIs by `1 - rr_mi`.\nA relative risk is the multiplier: 0.6 leaves 60% of them.",
+)
+on_aspirin.mistake(
+    "relative risk as an odds ratio",
+    lambda ways_out, *risks: 1 - 1 / (1 + on_aspirin(ways_out / (1 - ways_out), *risks)),
+    "this is what multiplying the odds gives, as an odds ratio would.\n"
+    "A relative risk multiplies the probability itself.",
 )
 on_aspirin.mistake(
     "R's 1-based index",
@@ -524,7 +553,12 @@ def _random_totals(rng: np.random.Generator) -> tuple[float, ...]:
 
 
 @plan.function(
-    examples=[(5000, 6.5, 2000, 6.0), (1454.68, 8.8414, 1045.41, 8.8255), (1000, 6.5, 2000, 6.0)],
+    examples=[
+        (5000, 6.5, 2000, 6.0),
+        (1454.68, 8.8414, 1045.41, 8.8255),
+        (1000, 6.5, 2000, 6.0),
+        (1000, 5.5, 2000, 6.0),
+    ],
     random=_random_totals,
     hints=[
         "Find the extra cost and the extra QALYs first. Both are new minus old.",
@@ -545,6 +579,12 @@ icer_between.mistake(
     "difference of ratios",
     lambda cost_new, qaly_new, cost_old, qaly_old: cost_new / qaly_new - cost_old / qaly_old,
     "this is the difference between two average ratios.\nSubtract first, and divide last.",
+)
+icer_between.mistake(
+    "relative for absolute changes",
+    lambda cost_new, qaly_new, cost, qaly: (cost_new / cost - 1) / (qaly_new / qaly - 1),
+    "this is the percentage change in cost over the percentage change in QALYs.\n"
+    "An ICER is in euros per QALY, so it takes the changes in euros and in QALYs.",
 )
 icer_between.mistake(
     "ratio upside down",
@@ -606,9 +646,22 @@ death_probabilities.mistake(
     "everyone is a year too old.\nCycle 1 is lived at `start_age`. The birthday comes at its end.",
 )
 death_probabilities.mistake(
+    "age at mid-cycle",
+    lambda start_age, n_cycles: 1 - np.exp(-_death_rates(start_age, n_cycles) / 0.95**0.5),
+    "everyone is half a year too old.\n"
+    "Some models use the age at mid-cycle. This one uses the age at the cycle's start.",
+)
+death_probabilities.mistake(
     "rate as a probability",
     _death_rates,
     "these are the rates.\nThey are too large to stand in for probabilities, so convert them.",
+)
+death_probabilities.mistake(
+    "actuarial conversion",
+    lambda *when: (rates := _death_rates(*when)) / (1 + rates / 2),
+    "this is what the life-table formula r / (1 + r / 2) gives.\n"
+    "It spreads deaths evenly over the year, and comes close. This model holds the rate constant "
+    "through the year, as in section 8.",
 )
 death_probabilities.mistake(
     "age not advanced",
@@ -657,7 +710,7 @@ def _random_matrices(rng: np.random.Generator) -> tuple[Array, Array]:
 
 
 @plan.function(
-    examples=[(np.array([1000, 0]), np.array([[[0.9, 0.1], [0, 1]], [[0.8, 0.2], [0, 1]]]))],
+    examples=[(np.array([1, 0]), np.array([[[0.9, 0.1], [0, 1]], [[0.8, 0.2], [0, 1]]]))],
     random=_random_matrices,
     hints=[
         "Start from `cohort_trace` in section 3. The number of cycles is now `len(matrices)`.",

@@ -40,6 +40,12 @@ m0.mistake(
     [0, 0, 1],
     "this cohort starts out dead.\nThe order is Healthy, Sick, Dead.",
 )
+m0.mistake(
+    "percentages for shares",
+    100 * ALL_HEALTHY,
+    "your entries add up to 100, as percentages or a count of people would.\n"
+    "Here each is a share of the whole cohort, so they add up to 1.",
+)
 m0.symptom(
     "shares do not sum to 1",
     lambda m: (
@@ -113,6 +119,12 @@ transition_matrix.mistake(
     "you have applied `p_HS` and `p_SH` to survivors only.\n"
     "Some models do. Here each is a share of everyone who starts the year in that state.",
 )
+transition_matrix.mistake(
+    "falling sick made conditional on survival",
+    lambda p_HS, p_HD, p_SH, p_SD: transition_matrix(p_HS * (1 - p_HD), p_HD, p_SH, p_SD),
+    "you have applied `p_HS` only to those who survive the year.\n"
+    "Some models do. Here it is a share of everyone who starts the year healthy.",
+)
 
 
 def _unbalanced_row(P: Array, *_: float) -> str | None:
@@ -126,8 +138,10 @@ transition_matrix.symptom("row does not sum to 1", _unbalanced_row)
 
 
 def _maybe_faulty_matrix(rng: np.random.Generator) -> tuple[Array]:
+    """Sound, or with one row out, or with two rows whose errors cancel."""
     P = random_matrix(rng, int(rng.integers(2, 6)))
-    P[rng.integers(len(P) - 1), 0] += rng.choice([0, 0, -0.02, 0.02])
+    rows = rng.choice(len(P), size=2, replace=False)
+    P[rows, P[rows].argmax(axis=1)] += rng.choice([[0, 0], [-2, 0], [2, 0], [2, -2]]) / 100
     return (P.round(2),)
 
 
@@ -139,9 +153,13 @@ def _maybe_faulty_matrix(rng: np.random.Generator) -> tuple[Array]:
         (np.array([[1.0, 0.1], [0.0, 1.0]]),),
         (np.array([[0.7, 0.2, 0.1], [0.0, 0.5, 0.5], [0.0, 0.0, 1.0]]),),  # sums to 0.999…
         (np.array([[1.0, 0.0], [0.5, 0.5]]),),  # death need not come last
+        # Only the middle row is out, then only the last, then both, by errors that cancel.
+        (np.array([[0.6, 0.3, 0.1], [0.0, 0.5, 0.497], [0.0, 0.0, 1.0]]),),
+        (np.array([[0.6, 0.3, 0.1], [0.0, 0.5, 0.5], [0.0, 0.1, 1.0]]),),
+        (np.array([[0.6, 0.3, 0.1], [0.0, 0.6, 0.5], [0.0, 0.0, 0.9]]),),
         # A negative entry on the diagonal, above it and below it.
         (np.array([[-0.1, 0.6, 0.5], [0.0, 0.5, 0.5], [0.0, 0.0, 1.0]]),),
-        (np.array([[0.7, 0.2, 0.1], [0.5, 0.6, -0.1], [0.0, 0.0, 1.0]]),),
+        (np.array([[0.7, 0.2, 0.1], [0.5, 0.51, -0.01], [0.0, 0.0, 1.0]]),),
         (np.array([[0.7, 0.2, 0.1], [0.0, 0.5, 0.5], [0.6, -0.1, 0.5]]),),
         (np.array([[-0.1, 0.6], [0.0, 1.0]]),),  # breaks both rules
         (HSD_MATRIX,),
@@ -207,6 +225,12 @@ is_valid_matrix.mistake(
     "whole matrix summed",
     lambda P: _no_negatives(P) and np.allclose(P.sum(), 1),
     "you are testing the sum of the whole matrix.\nEach row must sum to 1, so name an axis.",
+)
+is_valid_matrix.mistake(
+    "grand total for row sums",
+    lambda P: _no_negatives(P) and np.allclose(P.sum(), len(P)),
+    "you accept a matrix in which one row is too high and another too low.\n"
+    "Such errors cancel in a grand total or an average. Each row must sum to 1 by itself.",
 )
 
 
@@ -379,6 +403,13 @@ rewards_by_cycle.mistake(
     "you have a total for each state, not for each cycle.\n`axis=1` adds along each row.",
 )
 rewards_by_cycle.mistake(
+    "averaged twice",
+    lambda trace, rewards: trace @ rewards / len(rewards),
+    "your values are divided by the number of states, as a mean over states would be.\n"
+    "The shares in a row sum to 1, so adding up share times reward gives the average person "
+    "already.",
+)
+rewards_by_cycle.mistake(
     "total for per cycle",
     lambda trace, rewards: (trace @ rewards).sum(),
     "{got:,.2f} is the total over all cycles.\nThat comes next. Here, keep one value per cycle.",
@@ -407,6 +438,13 @@ total_reward.mistake(
     "last cycle not counted",
     lambda trace, rewards: total_reward(trace[:-1], rewards),
     "{got:,.2f} is exactly one row short.\nThis model counts every row, the last one too.",
+)
+total_reward.mistake(
+    "half-cycle correction applied",
+    lambda trace, rewards: total_reward((trace[:-1] + trace[1:]) / 2, rewards),
+    "{got:,.2f} counts half of the first row and half of the last, as averaging each two rows "
+    "does.\n"
+    "That is the half-cycle correction of lesson 07. This model counts every row in full.",
 )
 total_reward.mistake(
     "mean for total",

@@ -54,6 +54,12 @@ arm_matrix.mistake(
     "your drug does nothing.\nIt prevents a share `effect` of the moves to Progressive.",
 )
 arm_matrix.mistake(
+    "stay probability as without the drug",
+    lambda p, effect, *deaths: arm_matrix(p, effect, *deaths) - np.diag([p * effect, 0, 0]),
+    "the people whom the drug saves from progressing vanish from the cohort.\n"
+    "They stay Asymptomatic, so the chance of staying must rise as that of progressing falls.",
+)
+arm_matrix.mistake(
     "competing risk ignored",
     lambda p, effect, disease, other: arm_matrix(p, effect, disease - other, other),
     "people with progressive disease die only of the disease.\nOther causes kill them too.",
@@ -204,6 +210,12 @@ deaths_from_progressive.mistake(
     "you count everyone who dies.\nLeave out those who die while still Asymptomatic.",
 )
 deaths_from_progressive.mistake(
+    "net change for a flow",
+    lambda trace, matrices: -np.diff(trace[:, 1]),
+    "this is the fall in the Progressive column, which is deaths less new arrivals.\n"
+    "A flow is the people in the state at the cycle's start, times their chance of the move.",
+)
+deaths_from_progressive.mistake(
     "earlier deaths counted",
     lambda trace, matrices: trace[1:, 2],
     "this is everyone who has died so far.\nYou need one move, from Progressive, in each cycle.",
@@ -269,6 +281,13 @@ cost_of_deaths.mistake(
     lambda deaths, ic_death, rate: _present_value(deaths * ic_death, rate, 1),
     "each death is discounted by one year too many, as if from its cycle's end.\n"
     "This model discounts it from the start, so the deaths of cycle 1 count in full.",
+)
+cost_of_deaths.mistake(
+    "moved a year later for earlier",
+    lambda deaths, ic_death, rate: _present_value(deaths * ic_death, rate, 2),
+    "each death is discounted by two years too many.\n"
+    "The start of a cycle is a year before its end, so a cost counts for more there, not less. "
+    "The deaths of cycle 1 count in full.",
 )
 cost_of_deaths.mistake(
     "discounting omitted",
@@ -348,6 +367,13 @@ worth_adopting.mistake(
     "If it saves enough, the money buys more QALYs elsewhere. The line runs on through the origin.",
 )
 worth_adopting.mistake(
+    "no saving outweighs a loss of health",
+    lambda cost, qalys, threshold: qalys >= 0 and worth_adopting(cost, qalys, threshold),
+    "you refuse everything that loses health, however much it saves.\n"
+    "A large enough saving buys more QALYs elsewhere. The line runs on through the origin, into "
+    "the bottom left.",
+)
+worth_adopting.mistake(
     "cost set against the threshold",
     lambda cost, qalys, threshold: cost < threshold,
     "you compare the extra cost with the price of one whole QALY.\nHow many QALYs does it buy?",
@@ -362,6 +388,12 @@ worth_adopting.mistake(
     lambda cost, qalys, threshold: cost < 0 or worth_adopting(cost, qalys, threshold),
     "you adopt anything that saves money.\n"
     "At the bottom left, the saving must be worth more than the health that is lost.",
+)
+worth_adopting.mistake(
+    "bottom left judged like top right",
+    lambda cost, qalys, threshold: worth_adopting(cost, qalys, threshold) != (max(cost, qalys) < 0),
+    "at the bottom left, you adopt the small savings and refuse the large ones.\n"
+    "There the ICER is money saved for each QALY lost, so higher is better.",
 )
 worth_adopting.mistake(
     "division by no QALYs",
@@ -436,6 +468,12 @@ progression_by_cycle.mistake(
     "doubled each cycle",
     lambda p, n_cycles: p * 2 ** np.arange(n_cycles),
     "your probability doubles with each cycle.\nIn cycle 3 it is 3 times `p_progress`, not 4.",
+)
+progression_by_cycle.mistake(
+    "cumulative risk",
+    lambda p, n_cycles: 1 - (1 - p) ** np.arange(1, n_cycles + 1),
+    "this is the chance of having progressed by each cycle, if the yearly risk never changed.\n"
+    "Here the yearly risk itself grows: in cycle 3 it is 3 times `p_progress`.",
 )
 progression_by_cycle.mistake(
     "progression does not grow",

@@ -167,9 +167,9 @@ cost_draws.mistake(
 def _another_stream(got: Array, mean: float, sd: float, *_: int) -> str | None:
     if (abs(got - mean) < 6 * sd).all():
         return (
-            "these are not the draws that this seed gives.\n"
-            "Is `rng = np.random.default_rng(seed)` inside your function? If so, check that your "
-            "shape and scale give back the mean and the SD."
+            "these are not the draws that this mean, SD and seed should give.\n"
+            "Do you draw from `rng = np.random.default_rng(seed)`, made inside your function? And "
+            "do your shape and scale give back the mean and the SD?"
         )
     return None
 
@@ -189,7 +189,7 @@ def _random_draws(rng: np.random.Generator) -> tuple[Array, Array]:
 
 
 @plan.function(
-    examples=[_FOUR_DRAWS],
+    examples=[_FOUR_DRAWS, (-_FOUR_DRAWS[0], _FOUR_DRAWS[1]), (_FOUR_DRAWS[0], -_FOUR_DRAWS[1])],
     random=_random_draws,
     hints=[
         "Average first, and divide last.",
@@ -211,6 +211,13 @@ expected_icer.mistake(
     lambda cost, qaly: np.median(cost / qaly),
     "{got:,.2f} is the median of the draws' own ICERs.\n"
     "A budget pays the mean cost and gains the mean health, so divide those.",
+)
+expected_icer.mistake(
+    "draws that lose health left out",
+    lambda cost, qaly: expected_icer(cost[qaly > 0], qaly[qaly > 0]),
+    "{got:,.2f} leaves out the draws in which health is lost.\n"
+    "That flatters the new strategy. Those draws could be the truth too, so they belong in both "
+    "means.",
 )
 expected_icer.mistake(
     "an ICER for each draw",
@@ -245,6 +252,12 @@ net_gain.mistake(
     "cost added",
     lambda cost, qaly, threshold: threshold * qaly + cost,
     "spending more makes your net benefit rise.\nThe extra cost is taken off.",
+)
+net_gain.mistake(
+    "losses set to zero",
+    lambda *draws: np.maximum(net_gain(*draws), 0),
+    "your bad draws have a net benefit of 0.\n"
+    "The decision is made before we know which draw is true, so a loss stays a loss.",
 )
 net_gain.mistake(
     "net health for net money",
@@ -327,7 +340,7 @@ chance_curve.mistake(
 
 
 @plan.function(
-    examples=[(100, 10), (100, 30), (4700, 25)],
+    examples=[(100, 10), (100, 30), (4700, 25), (0.47, 0.03)],
     random=lambda rng: (int(rng.integers(10, 90)) * 100 + 1, int(rng.integers(2, 12)) * 5),
     hints=[
         "Set `sd / sqrt(n)` equal to `target`, and solve for `n`.",
@@ -352,6 +365,12 @@ draws_needed.mistake(
     "target not squared",
     lambda sd, target: math.ceil(sd**2 / target),
     "you square `sd`, but not `target`.\nSquare the whole ratio, in brackets.",
+)
+draws_needed.mistake(
+    "margin of error for standard error",
+    lambda sd, target: draws_needed(1.96 * sd, target),
+    "{got:,.0f} draws would bring a 95% margin of error down to `target`.\n"
+    "That margin is 1.96 standard errors. Here `target` is the standard error itself.",
 )
 draws_needed.mistake(
     "not a whole number",
@@ -537,7 +556,8 @@ impossible_draws.mistake(
 impossible_draws.mistake(
     "stay probability misses a way out",
     lambda p, deaths: impossible_draws(p, 0 * deaths),
-    "you find only the draws in which progression alone exceeds 1.\nDeath is a way out too.",
+    "you find only the draws in which progression alone exceeds 1.\n"
+    "Death is a way out too, for the same people. Staying is 1 minus the sum of the two.",
 )
 impossible_draws.mistake(
     "progression does not grow",
@@ -633,6 +653,10 @@ def _share_of_icers_below(start_age: int, threshold: float, n: int, seed: int) -
     return float((cost / qaly < threshold).mean())
 
 
+def _share_of_all_draws(start_age: int, threshold: float, n: int, seed: int) -> float:
+    return float((net_gain(*_aspirin_gains(start_age, n, seed), threshold) > 0).sum() / n)
+
+
 aspirin_chance.mistake(
     "negative ICER read as a number",
     _share_of_icers_below,
@@ -643,6 +667,12 @@ aspirin_chance.mistake(
     "the other strategy's chance",
     lambda *settings: 1 - aspirin_chance(*settings),
     'this is the chance that no aspirin is better.\nYou want the strategy called `"aspirin"`.',
+)
+aspirin_chance.mistake(
+    "dropped draws counted",
+    _share_of_all_draws,
+    "this is a share of all `n` draws, so the impossible ones count against aspirin.\n"
+    "Once they are dropped, take the share of those that are left.",
 )
 aspirin_chance.mistake(
     "starting age ignored",

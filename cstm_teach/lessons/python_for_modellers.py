@@ -31,6 +31,12 @@ yearly_cost.mistake(
     "{got:,.0f} has four visits every month.\nThere are four in the whole year.",
 )
 yearly_cost.mistake(
+    "monthly cost counted per visit",
+    4 * (85 + 30),
+    "{got:,.0f} pays for only four months of medicine, as if it came with each visit.\n"
+    "A year has 12.",
+)
+yearly_cost.mistake(
     "one visit counted",
     85 + 12 * 30,
     "{got:,.0f} pays for only one visit.\nThere are `n_visits` in a year.",
@@ -46,8 +52,8 @@ yearly_cost.mistake(
 
 
 @plan.function(
-    examples=[(0.6, 5), (1.0, 3)],
-    random=lambda rng: (int(rng.integers(20, 99)) / 100, int(rng.integers(2, 30))),
+    examples=[(0.6, 5), (0.85, 2.5)],
+    random=lambda rng: (int(rng.integers(20, 101)) / 100, int(rng.integers(8, 120)) / 4),
     hints=[
         "Each year is worth `utility` QALYs, and there are `years` of them.",
         "Keep the word `return`, and replace the three dots with one name times the other.",
@@ -72,8 +78,8 @@ qalys.mistake(
 @plan.function(
     examples=[(1000, 0.03, 10), (700, 0.035, 0), (700, 0.0, 5)],
     random=lambda rng: (
-        int(rng.integers(1, 90)) * 100,
-        int(rng.integers(1, 9)) / 100,
+        int(rng.integers(1, 90)) * 100 - 0.5,
+        int(rng.integers(1, 9) * 10 + 5) / 1000,
         int(rng.integers(2, 30)),
     ),
     hints=[
@@ -95,6 +101,12 @@ present_value.mistake(
     "1 - rate for 1 / (1 + rate)",
     lambda amount, rate, years: amount * (1 - rate) ** years,
     "{got:,.2f} is close, but a little low.\nTaking off 3% is not the same as dividing by 1.03.",
+)
+present_value.mistake(
+    "continuous discounting",
+    lambda amount, rate, years: amount * np.exp(-rate * years),
+    "{got:,.2f} is what discounting continuously gives.\n"
+    "That is close, but this formula discounts once a year.",
 )
 present_value.mistake(
     "percentage for a share",
@@ -153,6 +165,12 @@ survivors.mistake(
     "the same number of people die every year.\nOnly those who are still alive can die.",
 )
 survivors.mistake(
+    "probability as a rate",
+    lambda n_people, p_die, n_years: n_people * np.exp(-p_die * np.arange(n_years + 1)),
+    "this is continuous decay at a rate of `p_die`, which leaves too many alive.\n"
+    "`p_die` is the share of the living who die in a whole year.",
+)
+survivors.mistake(
     "cohort not advanced",
     lambda n_people, p_die, n_years: [n_people] + [n_people * (1 - p_die)] * n_years,
     "nobody dies after year 1.\nEach year must start from the survivors of the year before.",
@@ -174,7 +192,7 @@ _ONE_YEAR = (np.array([650, 300, 50]), np.array([200, 700, 0]))
 
 def _random_year(rng: np.random.Generator) -> tuple[Array, Array]:
     n_states = int(rng.integers(2, 6))
-    return rng.integers(1, 90, n_states) * 10, rng.integers(1, 40, n_states) * 50
+    return rng.integers(10, 900, n_states), rng.integers(1, 40, n_states) * 50 - 0.25
 
 
 @plan.function(
@@ -223,6 +241,13 @@ total_cost.mistake(
     "added before multiplying",
     lambda people, costs: people.sum() * costs.sum(),
     "everyone pays the cost of every state.\nMultiply first, and add up afterwards.",
+)
+total_cost.mistake(
+    "unweighted average cost",
+    lambda people, costs: people.sum() * costs.mean(),
+    "{got:,.2f} charges everyone the plain average of the states' costs.\n"
+    "The states hold different numbers of people. Each cost counts once for each person in its "
+    "state.",
 )
 total_cost.mistake(
     "per person for per cohort",
@@ -346,14 +371,13 @@ people_by_year.mistake(
 
 def _random_counts_and_weights(rng: np.random.Generator) -> tuple[Array, Array]:
     (counts,) = _random_counts(rng)
-    # Decimals, so that a loop which writes into the table does not lose them.
-    return counts.astype(float), rng.integers(50, 100, len(counts)) / 100
+    return counts, rng.integers(50, 100, len(counts)) / 100
 
 
 @plan.function(
     examples=[
         (np.array([[100.0, 10.0], [100.0, 10.0]]), np.array([1.0, 0.5])),
-        (_COUNTS.astype(float), np.array([1.0, 0.97, 0.94, 0.92])),
+        (_COUNTS, np.array([1.0, 0.97, 0.94, 0.92])),
     ],
     random=_random_counts_and_weights,
     hints=[
@@ -420,7 +444,7 @@ share_sick.mistake(
 
 
 @plan.function(
-    examples=[(0.3,), (0.1,), (0.6,), (0.5,)],
+    examples=[(0.3,), (0.2,), (0.6,), (0.5,), (0.01,)],
     random=lambda rng: (int(rng.integers(2, 25)) / 100,),
     hints=[
         "Keep two numbers: the share alive, from 1, and the years that have passed, from 0.",

@@ -98,6 +98,13 @@ steady_rate.mistake(
     "Fewer people are at risk as time passes, so the rate must be higher than that.",
 )
 steady_rate.mistake(
+    "mid-period denominator",
+    lambda p, years: p / (years * (1 - p / 2)),
+    "{got:.3f} is events over person-years, if the events come halfway through on average.\n"
+    "That is close when `p` is small. At a constant rate more of them come early, and the "
+    "logarithm allows for that.",
+)
+steady_rate.mistake(
     "period ignored",
     lambda p, years: -np.log(1 - p),
     "this is the rate for the whole period.\nThe question asks for a rate per year.",
@@ -190,6 +197,12 @@ risk_after_odds_ratio.mistake(
     "odds ratio as a hazard ratio",
     lambda p, odds_ratio: 1 - (1 - p) ** odds_ratio,
     "you have multiplied the rate, as for a hazard ratio.\nAn odds ratio multiplies the odds.",
+)
+risk_after_odds_ratio.mistake(
+    "odds ratio as its logarithm",
+    lambda p, odds_ratio: risk_after_odds_ratio(p, np.exp(odds_ratio)),
+    "this is what adding the ratio to the log odds gives, so even a ratio of 1 raises the risk.\n"
+    "An odds ratio multiplies the odds. It is its logarithm that adds to the log odds.",
 )
 risk_after_odds_ratio.mistake(
     "no brackets in the odds",
@@ -555,7 +568,7 @@ def _trapezoids(rows: Array) -> float:
     examples=[
         (np.array([1, 0.6, 0.4]), 0.5, 0),
         (np.array([1, 0.6, 0.4]), 0.5, 0.1),
-        (np.array([3000, 4500, 4000, 2800]), 1, 0.035),
+        (np.array([3125, 4500, 4000, 2875]), 1, 0.035),
     ],
     random=lambda rng: (
         with_a_gap(rng, np.array(_hundredths(rng, 5, 100, int(rng.integers(3, 8))))),
@@ -611,6 +624,14 @@ half_cycle_total.mistake(
     lambda yearly, h, discount: h * (_discounted(yearly, h, discount).sum() - yearly[0] / 2),
     "you have halved the first row, but not the last.\n"
     "The weights should sum to the number of cycles.",
+)
+half_cycle_total.mistake(
+    "halves taken off undiscounted",
+    lambda yearly, h, discount: (
+        h * (_discounted(yearly, h, discount).sum() - (yearly[0] + yearly[-1]) / 2)
+    ),
+    "the half that comes off the last row is not discounted, though the row itself is.\n"
+    "Each row's weight applies to its discounted value.",
 )
 half_cycle_total.mistake(
     "cycles taken as years",
@@ -744,6 +765,13 @@ years_left.mistake(
     lambda Q: 1 / Q[:-1, -1],
     "you have used each state's own death rate for the whole of life.\n"
     "People move on to states with other death rates. Solve for all the states together.",
+)
+years_left.mistake(
+    "formula for a transition matrix",
+    lambda Q: years_left(Q - np.eye(len(Q))),
+    "this is what the inverse of I − Q gives, which is the formula for a matrix of "
+    "probabilities.\n"
+    "Rows of rates sum to 0 already, so there is no identity matrix in this equation.",
 )
 years_left.mistake(
     "transposed",

@@ -56,6 +56,12 @@ flows.mistake(
     "Keep them apart by turning `m` into a diagonal matrix first.",
 )
 flows.mistake(
+    "destination independent of origin",
+    lambda m, P: np.outer(m, m @ P),
+    "your people go to the same places, whichever state they come from.\n"
+    "Each state's people are shared out by its own row of `P`.",
+)
+flows.mistake(
     "diagonal taken last",
     lambda m, P: np.diag(m @ P),
     "this is the next state vector, on a diagonal.\n"
@@ -232,7 +238,7 @@ def _earned_entries(R: Array, *_: float) -> Array:
 
 
 @plan.function(
-    examples=[(1000, 3000, 4000), (100, 250, 900)],
+    examples=[(1000, 3000, 4000), (99.5, 250.5, 900.25)],
     summary=_earned_entries,
     random=lambda rng: tuple((rng.choice(90, size=3, replace=False) * 50 + 50).tolist()),
     hints=[
@@ -245,10 +251,28 @@ def cost_matrix(c_H: float, c_S: float, ic_D: float) -> Array:
     return np.array([[c_H, c_S, ic_D], [c_H, c_S, ic_D], [c_H, c_S, 0]])
 
 
+_COST_OF_DYING = "A move earns its destination's cost, which for Dead is 0, plus any one-off cost."
+
 cost_matrix.mistake(
     "one-off cost charged every cycle",
     lambda c_H, c_S, ic_D: [[c_H, c_S, ic_D]] * 3,
     "the dead pay the cost of dying again every year.\nDead to Dead is staying, not dying.",
+)
+cost_matrix.mistake(
+    "only the sick pay for dying",
+    lambda c_H, c_S, ic_D: [[c_H, c_S, 0], [c_H, c_S, ic_D], [0, 0, 0]],
+    "those who die while healthy cost nothing.\n"
+    "Everyone who dies pays `ic_D`, whichever state they leave.",
+)
+cost_matrix.mistake(
+    "a year of care added to dying",
+    lambda c_H, c_S, ic_D: [[c_H, c_S, c_H + ic_D], [c_H, c_S, c_S + ic_D], [0, 0, 0]],
+    f"dying also costs a year in the state that was left.\n{_COST_OF_DYING}",
+)
+cost_matrix.mistake(
+    "a year of sickness added to dying",
+    lambda c_H, c_S, ic_D: [[c_H, c_S, ic_D], [c_H, c_S, c_S + ic_D], [0, 0, 0]],
+    f"the sick who die also pay for a year of sickness.\n{_COST_OF_DYING}",
 )
 cost_matrix.mistake(
     "origin's reward for the destination's",
@@ -271,10 +295,7 @@ cost_matrix.mistake(
 
 def _wrong_cost_of_dying(R: Array, c_H: float, c_S: float, ic_D: float) -> str | None:
     if R[0, 2] == c_H + ic_D or R[1, 2] == c_S + ic_D:
-        return (
-            "dying also costs a year in the state that was left.\n"
-            "A move earns its destination's cost, which for Dead is 0, plus the one-off amount."
-        )
+        return f"dying also costs a year in the state that was left.\n{_COST_OF_DYING}"
     if R[0, 2] == 0 or R[1, 2] == 0:
         return "some deaths cost nothing.\n`ic_D` is paid on both moves into Dead."
     if R[2, 2] == ic_D:
@@ -321,6 +342,18 @@ utility_matrix.mistake(
     lambda u_H, u_S, du_HS: [[u_H, u_S - du_HS, 0], [u_H + du_HS, u_S, 0], [0, 0, 0]],
     "people get `du_HS` back when they recover.\n"
     "It was lost once, in the year they fell sick. Recovering earns just the utility of Healthy.",
+)
+utility_matrix.mistake(
+    "loss as a share",
+    lambda u_H, u_S, du_HS: utility_matrix(u_H, u_S, u_S * du_HS),
+    "falling sick takes away a share `du_HS` of the utility of Sick.\n"
+    "The loss is an amount of QALYs, not a percentage, and the whole of it is taken off.",
+)
+utility_matrix.mistake(
+    "one-off loss in every cycle",
+    lambda u_H, u_S, du_HS: utility_matrix(u_H, u_S - du_HS, 0),
+    "people lose `du_HS` in every year of sickness: your Healthy and Sick rows are the same.\n"
+    "Only those who have just fallen sick lose it.",
 )
 
 
@@ -426,9 +459,21 @@ expanded_matrix.mistake(
     "The newly sick are sick: they recover and die with the same probabilities as those in S.",
 )
 expanded_matrix.mistake(
+    "people stay in the temporary state",
+    lambda *p: _with_row(1, expanded_matrix(*p)[1, [0, 2, 1, 3, 4]], expanded_matrix(*p)),
+    "the newly sick can stay in Stemp, and would bear its one-off loss again.\n"
+    "Stemp lasts one cycle. Those who are still sick after it are in S.",
+)
+expanded_matrix.mistake(
     "deaths skip the temporary state",
     lambda *p: np.vstack([expanded_matrix(*p)[:3, [0, 1, 2, 4, 3]], expanded_matrix(*p)[3:]]),
     "people die straight into D, so nobody pays for dying.\nEvery death arrives in Dtemp first.",
+)
+expanded_matrix.mistake(
+    "deaths from S skip the temporary state",
+    lambda *p: _with_row(2, expanded_matrix(*p)[2, [0, 1, 2, 4, 3]], expanded_matrix(*p)),
+    "those who die in S go straight into D, so they never pay for dying.\n"
+    "Every death arrives in Dtemp first.",
 )
 
 

@@ -10,6 +10,7 @@ from tests.lessons.support import verdict_on_typed
 EXERCISES = {
     name: exercise for plan in bundled_plans().values() for name, exercise in plan.exercises.items()
 }
+NO_NEGATIVES = "(P >= 0).all()"
 SUMS_TO_1 = "np.allclose(P.sum(axis=1), 1)"
 BELOW = "extra_cost < threshold * extra_qalys"
 CLIMBING = (
@@ -30,6 +31,44 @@ FLOORING = (
 )
 CAPPING = "free = {}\nreturn np.column_stack([free, os - free, 1 - os])"
 WRONG = [
+    ("qalys", "utility * int(years)"),
+    ("qalys", "round(utility * years, 2)"),
+    ("present_value", "int(amount) / (1 + rate) ** years"),
+    ("present_value", "amount / (1 + round(rate, 2)) ** years"),
+    ("cost_by_state", "(people * costs).astype(int)"),
+    ("total_cost", "int(people @ costs)"),
+    ("weight_rows", "out = table.copy()\nout[:] = table * weights[:, None]\nreturn out"),
+    ("years_until_half", "sum((1 - p_die) ** year > 0.5 for year in range(50))"),
+    ("years_until_half", "round(np.log(2) / p_die)"),
+    (
+        "is_valid_matrix",
+        f"{NO_NEGATIVES} and np.allclose([P[0].sum(), P.sum()], [1, len(P)])",
+    ),
+    ("is_valid_matrix", f"{NO_NEGATIVES} and np.allclose(P[[0, -1]].sum(axis=1), 1)"),
+    ("is_valid_matrix", f"{NO_NEGATIVES} and np.allclose(P[:2].sum(axis=1), 1)"),
+    ("is_valid_matrix", f"(P.round(1) >= 0).all() and {SUMS_TO_1}"),
+    ("is_valid_matrix", f"{NO_NEGATIVES} and (P.sum(axis=1).round(2) == 1).all()"),
+    ("cost_matrix", "np.array([[c_H, c_S, ic_D]] * 2 + [[0, 0, 0]], dtype=int)"),
+    ("keeps_everyone", "np.allclose(trace[:4].sum(axis=1), trace[0].sum())"),
+    ("keeps_everyone", "np.allclose(trace.sum(axis=1), trace[0].sum(), atol=0.05)"),
+    (
+        "icer_between",
+        "c, q = cost_new - cost_old, qaly_new - qaly_old\n"
+        "return -abs(c / q) if c < 0 or q < 0 else c / q",
+    ),
+    (
+        "changing_trace",
+        "x = np.array([m0] * (len(matrices) + 1))\n"
+        "for t, P in enumerate(matrices):\n    x[t + 1] = x[t] @ P\nreturn x",
+    ),
+    ("expected_icer", "abs(extra_cost.mean()) / extra_qaly.mean()"),
+    ("expected_icer", "extra_cost.mean() / abs(extra_qaly.mean())"),
+    ("draws_needed", "np.ceil((int(sd) / target) ** 2)"),
+    (
+        "half_cycle_total",
+        "y = yearly.copy()\ny[0], y[-1] = y[0] / 2, y[-1] / 2\n"
+        "return cycle_years * y @ (1 + discount) ** -(np.arange(len(y)) * cycle_years)",
+    ),
     ("is_valid_matrix", f"(P[0] >= 0).all() and {SUMS_TO_1}"),
     ("is_valid_matrix", f"(P[:-1] >= 0).all() and {SUMS_TO_1}"),
     ("is_valid_matrix", f"(P[:, :-1] >= 0).all() and {SUMS_TO_1}"),
