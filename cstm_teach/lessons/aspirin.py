@@ -425,22 +425,6 @@ discounted_total.mistake(
     "you leave out the first amount.\n`amounts` has no row 0 to drop: `amounts[0]` is cycle 1.",
 )
 discounted_total.mistake(
-    "powers do not match the amounts",
-    lambda amounts, rate: amounts / (1 + rate) ** np.arange(1, 100),
-    "two of your arrays differ in length.\n"
-    "You need `len(amounts)` powers, and `np.arange` stops before its second number.",
-)
-discounted_total.mistake(
-    "brackets missing",
-    lambda amounts, rate: (amounts + rate ** _years(amounts)).sum(),
-    "you divide by 1, and then add a power of `rate`.\nPut brackets round `1 + rate`.",
-)
-discounted_total.mistake(
-    "brackets missing from the power",
-    lambda amounts, rate: discounted_total(amounts, rate) * (1 + rate) + len(amounts),
-    "`** t + 1` takes the power first, and then adds 1.\nPut brackets round `t + 1`.",
-)
-discounted_total.mistake(
     "rate as a percentage",
     lambda amounts, rate: discounted_total(amounts, rate / 100),
     "you hardly discount at all.\n`rate` is already a share, so do not divide it by 100.",

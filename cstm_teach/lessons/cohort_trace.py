@@ -192,6 +192,12 @@ is_valid_matrix.mistake(
     "To a computer, 0.7 + 0.2 + 0.1 is 0.9999999999999999. Use `np.allclose` in place of `==`.",
 )
 is_valid_matrix.mistake(
+    "small leak accepted",
+    lambda P: _no_negatives(P) and np.allclose(P.sum(axis=1), 1, atol=0.005),
+    "you accept a row that sums to 0.997, which would lose people in every cycle.\n"
+    "Rounding the sums hides that, and so does a wide margin. That of `np.allclose` is enough.",
+)
+is_valid_matrix.mistake(
     "negative entries allowed",
     lambda P: np.allclose(P.sum(axis=1), 1),
     "you accept a negative probability.\n"

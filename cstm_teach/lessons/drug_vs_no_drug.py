@@ -169,12 +169,6 @@ lifetime_total.mistake(
     lambda trace, rewards, rate: trace[1:] @ rewards / (1 + rate) ** np.arange(1, len(trace)),
     "each row is rightly discounted.\nNow add them up into one number.",
 )
-lifetime_total.mistake(
-    "powers do not match the rows",
-    lambda trace, rewards, rate: trace @ rewards / (1 + rate) ** np.arange(1, len(trace)),
-    "two of your arrays differ in length.\n"
-    "Without row 0, there are `len(trace) - 1` rows to discount, each with its own power.",
-)
 
 
 def _random_trace_and_matrices(rng: np.random.Generator) -> tuple[Array, Array]:

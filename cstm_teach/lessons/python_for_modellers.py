@@ -73,6 +73,12 @@ qalys.mistake(
     lambda utility, years: (1 - utility) * years,
     "these are the QALYs lost to illness.\nThe question asks for those that are lived.",
 )
+qalys.mistake(
+    "whole years only",
+    lambda utility, years: utility * len(range(years)),
+    "your function works only for a whole number of years.\n"
+    "Part of a year earns its part of the utility, so you need no loop.",
+)
 
 
 @plan.function(

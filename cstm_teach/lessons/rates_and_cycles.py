@@ -148,11 +148,6 @@ steady_rate.mistake(
     lambda p, years: -np.log((1 - p) / years),
     "`years` is inside the logarithm.\nClose the brackets of `np.log` before you divide.",
 )
-steady_rate.mistake(
-    "np.ln for np.log",
-    lambda p, years: np.ln(1 - p),  # type: ignore[attr-defined]
-    "numpy has no function of that name.\nIts natural logarithm is `np.log`.",
-)
 
 
 def _risk_and_ratio(rng: np.random.Generator) -> tuple[float, ...]:
@@ -203,18 +198,6 @@ risk_after_odds_ratio.mistake(
     lambda p, odds_ratio: risk_after_odds_ratio(p, np.exp(odds_ratio)),
     "this is what adding the ratio to the log odds gives, so even a ratio of 1 raises the risk.\n"
     "An odds ratio multiplies the odds. It is its logarithm that adds to the log odds.",
-)
-risk_after_odds_ratio.mistake(
-    "no brackets in the odds",
-    lambda p, odds_ratio: 0,
-    "your result is always 0.\n"
-    "Check your brackets: `p / 1 - p` divides by 1, and then subtracts `p`.",
-)
-risk_after_odds_ratio.mistake(
-    "no brackets on the way back",
-    lambda p, odds_ratio: 2 * odds_ratio * p / (1 - p),
-    "this is twice the new odds.\n"
-    "Check your brackets: `odds / 1 + odds` divides by 1, and then adds.",
 )
 risk_after_odds_ratio.mistake(
     "odds taken twice",
@@ -347,11 +330,6 @@ first_events.mistake(
     lambda rates, years: chance_within(rates, years) * rates / rates.sum(),
     "your shares are right, but the power of e holds each event's own rate.\n"
     "People leave at the sum of the rates.",
-)
-first_events.mistake(
-    "brackets missing",
-    lambda rates, years: rates / rates.sum() - np.exp(-rates.sum() * years),
-    "your shares multiply only the 1.\nPut brackets round the whole chance of leaving.",
 )
 first_events.mistake(
     "first event only",
@@ -513,12 +491,6 @@ matrix_for_cycle.mistake(
     "A probability is the rate times the step only when the step is very short. Use `expm`.",
 )
 matrix_for_cycle.mistake(
-    "np.expm for expm",
-    lambda Q, years: np.expm(Q),  # type: ignore[attr-defined]
-    "numpy has no function of that name.\n"
-    "`expm` came from scipy, so write it with no `np.` in front.",
-)
-matrix_for_cycle.mistake(
     "expm1 for expm",
     lambda Q, years: np.expm1(Q * years),
     "this is the exponential of each cell, minus 1, which is what `np.expm1` gives.\n"
@@ -639,12 +611,6 @@ half_cycle_total.mistake(
     "this is right only for yearly cycles.\n"
     "`cycle_years` is needed twice: in what a row earns, and in the time at which it is "
     "discounted.",
-)
-half_cycle_total.mistake(
-    "no brackets round the power",
-    lambda yearly, h, discount: h * h * half_cycle_total(yearly, 1, discount),
-    "`cycle_years` multiplies your total twice, and is missing from the discounting.\n"
-    "`x ** t * h` takes the power first. Put brackets round the time.",
 )
 half_cycle_total.mistake(
     "rows not added up",

@@ -35,8 +35,6 @@ def typed(name, body):
         ("earned_per_person", "trace[1:] @ rewards / trace[1:, 0]", "still alive"),
         ("earned_per_person", "trace[-1] @ rewards / trace[0].sum()", "In R, `[-1]`"),
         ("discounted_total", SUMMING.format("t", 1), "leave out the first"),
-        ("discounted_total", SUMMING.format("t + 1", 0), "round `t + 1`"),
-        ("discounted_total", "amounts / (1 + rate) ** np.arange(1, len(amounts))", "in length"),
         ("icer_between", "abs((cost_new - cost_old) / (qaly_new - qaly_old))", "drop the sign"),
         ("death_probabilities", "0.95 ** (116 - np.arange(start_age, n_cycles))", "where to stop"),
         ("lifetime_total", f"sum({LIFETIME}) / trace[0].sum() * 1000", "no scaling"),

@@ -30,18 +30,6 @@ def typed(lesson, name, body, seed):
     ("name", "body", "mistake"),
     [
         ("steady_rate", "np.log(1 - p) / years", "minus sign lost"),
-        ("steady_rate", "-np.ln(1 - p) / years", "np.ln for np.log"),
-        (
-            "risk_after_odds_ratio",
-            "o = (p / 1 - p) * odds_ratio\nreturn o / (1 + o)",
-            "no brackets in the odds",
-        ),
-        (
-            "risk_after_odds_ratio",
-            "o = p / (1 - p) * odds_ratio\nreturn o / 1 + o",
-            "no brackets on the way back",
-        ),
-        ("matrix_for_cycle", "np.expm(Q * years)", "np.expm for expm"),
         (
             "matrix_for_cycle",
             "np.linalg.matrix_power(np.eye(len(Q)) + Q * years / 365, 365)",
@@ -53,11 +41,6 @@ def typed(lesson, name, body, seed):
             "half_cycle_total",
             WEIGHTED.format("t * 0 + 1", 0, f"sum({PRESENT})"),
             "end rows dropped",
-        ),
-        (
-            "half_cycle_total",
-            WEIGHTED.format(ONES, 0, "h * sum(w * yearly / (1 + discount) ** t * h)"),
-            "no brackets round the power",
         ),
         ("years_left", "np.linalg.solve(Q[:-1, :-1], np.ones(len(Q) - 1))", "minus sign lost"),
     ],
