@@ -115,6 +115,10 @@ def _trace(p: Inputs, slip: str, starts_severe: float) -> np.ndarray:
         trace[t + 1] = trace[t] @ P
     if slip == "one cell deleted":
         trace[3:4, 1] = 0
+    if slip == "one cell moved down" and n_cycles >= 4:
+        trace[3:5, 1] = 0, trace[3:5, 1].sum()
+    if slip == "row 0 in shares":
+        trace[0] /= p["n_people"]
     return trace
 
 

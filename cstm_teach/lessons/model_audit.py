@@ -57,6 +57,8 @@ def _conserves(
         ),
         "the last row of the trace was never filled in": Fault("last row empty"),
         "one cell in the middle of the trace was deleted": Fault("one cell deleted"),
+        "one row has too few people, and the next as many too many": Fault("one cell moved down"),
+        "row 0 holds shares, not people": Fault("row 0 in shares"),
     },
     sound={"with a cohort of one": _ONE_PERSON},
     false_alarm='Add along each row (`axis=1`), compare with `base["n_people"]`, and allow for '
@@ -104,6 +106,18 @@ conserves_people.mistake(
     partial(_conserves, same=lambda people, _: np.allclose(people, people[0])),
     "your check misses a trace whose rows all agree, but on the wrong number.\n"
     'Each must add up to `base["n_people"]`, which comes from outside the trace.',
+)
+conserves_people.mistake(
+    "rows pooled",
+    partial(_conserves, same=lambda people, n: np.isclose(people.mean(), n)),
+    "your check misses errors that cancel out between rows.\n"
+    "A mean or a grand total can be right when the rows are not. Each must add up by itself.",
+)
+conserves_people.mistake(
+    "row 0 not checked",
+    partial(_conserves, same=lambda people, n: np.allclose(people[1:], n)),
+    "your check misses a fault in row 0.\n"
+    "That row earns no rewards, but it must hold the whole cohort like any other.",
 )
 conserves_people.right_only_when(
     _ONE_PERSON,

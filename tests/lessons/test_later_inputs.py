@@ -86,6 +86,16 @@ MISCONCEPTIONS = [
         ROW_SUMS.format("np.allclose(np.diff(sums), 0)"),
         "rows compared with each other",
     ),
+    (
+        "conserves_people",
+        ROW_SUMS.format("np.allclose(np.mean(sums, axis=1), base['n_people'])"),
+        "rows pooled",
+    ),
+    (
+        "conserves_people",
+        ROW_SUMS.format("np.allclose(np.array(sums)[:, 1:], base['n_people'])"),
+        "row 0 not checked",
+    ),
     ("everyone_dies", DOOMED.format("p['c_mild']"), "care expected before dying"),
     ("everyone_dies", DOOMED.format("p['c_drug'] * (arm == 'new')"), "care expected before dying"),
     ("arms_agree", DUMMY.format(0, "np.allclose([cost, qaly], 0)"), "effect left on"),

@@ -57,7 +57,7 @@ def test_recognising_the_visible_models_earns_nothing(check, seed, recognises):
 def test_feedback_names_the_fault_that_slipped_through():
     def first_rows_only(model, base):
         traces = [model(base, arm)["trace"] for arm in ARMS]
-        return all(np.isclose(trace[1].sum(), base["n_people"]) for trace in traces)
+        return all(np.allclose(trace[:5].sum(axis=1), base["n_people"]) for trace in traces)
 
     text = verdict_on(lesson.conserves_people, first_rows_only).text()
     assert "It passed a model in which the last row of the trace was never filled in." in text
