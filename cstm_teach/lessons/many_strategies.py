@@ -314,20 +314,6 @@ dominated.mistake(
     "your result holds only the first dominated strategy.\n"
     "There may be several. Return them together, once every strategy has been tested.",
 )
-dominated.mistake(
-    "values for names",
-    lambda cost, qaly: [cost[value] for value in cost],
-    "you looked up something that is not a strategy's name.\n"
-    "A loop over `cost` gives the costs. For the names, loop over `cost.index`, and write "
-    "`cost[name]` with no quotes.",
-)
-dominated.mistake(
-    "a Series as one True or False",
-    lambda cost, qaly: (cost > 0) and (qaly > 0),
-    "Python needed one True or False, and got one for each strategy.\n"
-    "Use `&` and `|` in place of `and` and `or`, with brackets round each comparison. Then "
-    "end with one `.any()`, on the whole test.",
-)
 
 
 @plan.function(

@@ -65,12 +65,6 @@ def test_rates_and_cycles(name, body, mistake, seed):
         ),
         ("dominated", BEATEN.format(f"{BEATS}.any()") + "[:1]", "returned inside the loop"),
         (
-            "dominated",
-            BEATEN.format("((cost < c) and (qaly > q)).any()"),
-            "a Series as one True or False",
-        ),
-        ("dominated", "[n for n in cost if (cost < cost[n]).any()]", "values for names"),
-        (
             "one_at_a_time",
             EACH_RANGE.format("[outcome(x) for x in ends]", ""),
             "a number for the inputs",
