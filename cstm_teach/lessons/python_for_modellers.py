@@ -52,8 +52,9 @@ yearly_cost.mistake(
 
 
 @plan.function(
-    examples=[(0.6, 5), (0.85, 2.5)],
-    random=lambda rng: (int(rng.integers(20, 101)) / 100, int(rng.integers(8, 120)) / 4),
+    examples=[(0.6, 5), (1.0, 3)],
+    # Whole years, so that a loop over them is right.
+    random=lambda rng: (int(rng.integers(20, 99)) / 100, int(rng.integers(2, 30))),
     hints=[
         "Each year is worth `utility` QALYs, and there are `years` of them.",
         "Keep the word `return`, and replace the three dots with one name times the other.",
@@ -72,12 +73,6 @@ qalys.mistake(
     "QALYs lost for QALYs lived",
     lambda utility, years: (1 - utility) * years,
     "these are the QALYs lost to illness.\nThe question asks for those that are lived.",
-)
-qalys.mistake(
-    "whole years only",
-    lambda utility, years: utility * len(range(years)),
-    "your function works only for a whole number of years.\n"
-    "Part of a year earns its part of the utility, so you need no loop.",
 )
 
 
@@ -377,13 +372,14 @@ people_by_year.mistake(
 
 def _random_counts_and_weights(rng: np.random.Generator) -> tuple[Array, Array]:
     (counts,) = _random_counts(rng)
-    return counts, rng.integers(50, 100, len(counts)) / 100
+    # Decimals, so that a loop which writes into the table does not lose them.
+    return counts.astype(float), rng.integers(50, 100, len(counts)) / 100
 
 
 @plan.function(
     examples=[
         (np.array([[100.0, 10.0], [100.0, 10.0]]), np.array([1.0, 0.5])),
-        (_COUNTS, np.array([1.0, 0.97, 0.94, 0.92])),
+        (_COUNTS.astype(float), np.array([1.0, 0.97, 0.94, 0.92])),
     ],
     random=_random_counts_and_weights,
     hints=[

@@ -71,7 +71,7 @@ def test_a_slip_gets_advice_that_fits_it(name, body, advice):
 @pytest.mark.parametrize(
     ("name", "body"),
     [
-        ("weight_rows", "np.array([row * weight for row, weight in zip(table, weights)])"),
+        ("weight_rows", "for t in range(len(table)):\n    table[t] *= weights[t]\nreturn table"),
         ("years_until_half", HALVING.format(">")),
         ("cost_matrix", "[[c_H, c_S, ic_D], [c_H, c_S, ic_D], [0, 0, 0]]"),
         ("utility_matrix", "[[u_H, u_S - du_HS, 0], [u_H, u_S, 0], [u_H, 0, 0]]"),

@@ -24,7 +24,6 @@ FIVE_STATES = (
 SICK_ROW = "[p_SH, 0, stay, p_SD, 0]"
 RATES = "m = 0.95 ** (116 - start_age - np.arange(n_cycles) - {})\nreturn {}"
 HELD = [
-    ("qalys", "sum(utility for year in range(years))", "whole years only"),
     ("is_valid_matrix", "P.min() >= 0 and all(P.sum(1).round(2) == 1)", "small leak"),
     ("total_cost", "sum(people) * sum(costs) / len(costs)", "unweighted average cost"),
     ("present_value", "amount / np.exp(rate) ** years", "continuous discounting"),

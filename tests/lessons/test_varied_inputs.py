@@ -31,13 +31,10 @@ FLOORING = (
 )
 CAPPING = "free = {}\nreturn np.column_stack([free, os - free, 1 - os])"
 WRONG = [
-    ("qalys", "utility * int(years)"),
-    ("qalys", "round(utility * years, 2)"),
     ("present_value", "int(amount) / (1 + rate) ** years"),
     ("present_value", "amount / (1 + round(rate, 2)) ** years"),
     ("cost_by_state", "(people * costs).astype(int)"),
     ("total_cost", "int(people @ costs)"),
-    ("weight_rows", "out = table.copy()\nout[:] = table * weights[:, None]\nreturn out"),
     ("years_until_half", "sum((1 - p_die) ** year > 0.5 for year in range(50))"),
     ("years_until_half", "round(np.log(2) / p_die)"),
     (

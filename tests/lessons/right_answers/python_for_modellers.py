@@ -8,7 +8,7 @@ yearly_cost = np.float32(700)
 
 
 def qalys(utility, years):
-    return years - years * (1 - utility)
+    return sum(utility for _ in range(years))
 
 
 def present_value(amount, rate, years):
