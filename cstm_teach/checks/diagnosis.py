@@ -41,6 +41,10 @@ _ERROR_ADVICE = [
         r"^InvalidIndexError",
         'Pick from a DataFrame by label: `frame["Sick"]`, or `frame.loc[row, column]`.',
     ),
+    (
+        r"Cannot cast ufunc",
+        "An array of whole numbers cannot hold decimals. `.astype(float)` makes a copy that can.",
+    ),
     (r"^AxisError", "Axes count from 0, so a table has only axis 0 and axis 1."),
     (
         r"'int' object is not iterable",
@@ -185,7 +189,8 @@ def _slips() -> Iterator[tuple[Callable[[np.ndarray], np.ndarray], Diagnosis]]:
 
 _ROUNDED = Diagnosis(
     "rounded too early",
-    "this is right, but rounded.\nKeep every digit in a calculation, and round only to print.",
+    "this is right, but only as far as a rounded figure is.\n"
+    "If you round, do so only to print: a calculation keeps every digit.",
 )
 
 

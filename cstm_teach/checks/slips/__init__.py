@@ -7,6 +7,7 @@ One side runs beside that code and knows no right answer:
     source        that code, parsed, with helpers in `syntax`, and what it held in `kinds`
     edits/        small changes that might mend it, each with a kind and a cost
     reading       what the code shows without being run
+    values        the step that an edit leaves with nothing to do
     comparisons   the two numbers that made a function answer False
     scratch       a copy of the notebook's variables, for edited code to run on
     limits        stops edited code that would run for ever or fill the memory

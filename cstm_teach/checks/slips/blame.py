@@ -25,6 +25,7 @@ _REMOVALS = {
     **dict.fromkeys(["extra term", "extra factor", "extra step"], "part"),
     **dict.fromkeys(["extra argument", "extra item", "filter"], "part"),
 }
+_SUBSTITUTIONS = ("variable", "quantity", "exchanged")
 _MOVES = ("indented", "order of lines", "inside the loop", "after the loop")
 
 
@@ -84,19 +85,48 @@ class Blame:
             return one.right and other.right
         return bool(self.search.target.close(one.numbers, other.numbers).all())
 
+    def undone(self, edits: Edits) -> tuple[int, str] | None:
+        """The line and text of a step that the edited code still takes, but to no effect."""
+        search = self.search
+        numbers = range(len(search.target.inputs))
+        # With few possible results, a step may matter on only one input.
+        on = list(
+            numbers if search.target.is_coarse else {search.probe, *search.order[:2], *numbers[-2:]}
+        )
+        found = search.ask("follow", on, edits=list(edits), on=on).get("undone")
+        return (int(found[0]), str(found[1])) if found else None
+
+    def passed_over(self, edit: int) -> int | None:
+        """The removal of the line whose result this edit puts something else in place of."""
+        search = self.search
+        idled = self.idled((edit,)) if search.kind(edit) in _SUBSTITUTIONS else []
+        lines = [e for e in idled if self._removals[e] == "line"]
+        return max(lines, key=search.line, default=None)
+
     def goes_round(self, edits: Edits) -> bool:
         """Whether it is an unusual edit, and gets the result without a part of their code."""
         search = self.search
+        if any(search.kind(edit) in _SUBSTITUTIONS for edit in edits) and self._idles_a_block(
+            edits
+        ):
+            return True
         dearest = max((search.cost((e,)) for e in edits if e not in self._removals), default=0)
-        if dearest <= _EVERYDAY or not (idled := self.idled(edits)):
+        if dearest <= _EVERYDAY or not self.idled(edits):
             return False
-        return dearest > UNINVENTIVE or "block" in [self._removals[each] for each in idled]
+        return dearest > UNINVENTIVE or self._idles_a_block(edits)
+
+    def _idles_a_block(self, edits: Edits) -> bool:
+        return "block" in [self._removals[each] for each in self.idled(edits)]
 
     def doubt(self, edits: Edits) -> float:
         return self.search.cost(edits) + _FOR_IDLING * bool(self.idled(edits))
 
     def mends(self, candidates: Iterable[Edits], until: float) -> Iterator[Edits]:
-        return (e for e in self.search.mends(candidates, until) if not self.goes_round(e))
+        for edits in self.search.mends(candidates, until):
+            # Of two edits, one may do all the work.
+            needed = next(self.search.mends([(e,) for e in edits], until + 0.1), edits)
+            if not self.goes_round(needed):
+                yield needed
 
     def one_edit(self, until: float) -> Mend | None:
         search = self.search
@@ -136,13 +166,24 @@ class Blame:
         search = self.search
         believable = [edit for edit in edits if search.cost((edit,)) <= LIKELY] or edits
         twins = {edit: self._twin_of(edit) for edit in believable}
-        edit = min(twins, key=lambda each: search.cost((each,)) + (twins[each] is not None))
+
+        def doubt(edit: int) -> float:
+            against = (twins[edit], self.passed_over(edit), self.spoils((edit,)) or None)
+            return search.cost((edit,)) + sum(each is not None for each in against)
+
+        edit = min(twins, key=doubt)
         if (twin := twins[edit]) is not None:
             is_likelier = search.cost((twin,)) < search.cost((edit,)) and edit not in self._removals
             return (twin, edit) if is_likelier else (edit, twin)
         # To move a line to where it has no effect is to remove it.
         removals = self.idled((edit,)) if search.kind(edit) in _MOVES else []
         return next((e for e in removals if search.line(e) == search.line(edit)), edit), None
+
+    def spoils(self, edits: Edits) -> bool:
+        """Whether it makes wrong an entry of the result that was right."""
+        search = self.search
+        had, now = (search.right_entries(search.read([e], search.probe)[0]) for e in ((), edits))
+        return not now[had].all()
 
     def _twin_of(self, edit: int) -> int | None:
         """An edit on another line that is about as likely, and has the same effect."""

@@ -9,11 +9,15 @@ from cstm_teach.checks.slips.syntax import IN_PLACE, called, names_in, parameter
 Sign = tuple[str, int, str]  # a kind of slip, its line, and the code to quote
 
 
+_MAKE_ANEW = ("sorted", "reversed", "sort_values", "sort_index", "astype", "reshape", "transpose")
+
+
 def signs_in(source: Source) -> list[Sign]:
     readers = (
         _continuations,
         _outside,
         _dropped,
+        _results_that_are_none,
         _lost_with_the_turn,
         _stray_commas,
         _unused,
@@ -45,6 +49,15 @@ def _dropped(source: Source) -> Iterator[Sign]:
             is_test = isinstance(getattr(node.value, "ops", [None])[0], ast.Eq)
             kind = "<- for =" if "<-" in source.of(node) else "== for =" if is_test else "not kept"
             yield kind, node.lineno, ""
+        elif called(node.value) in _MAKE_ANEW and "inplace" not in source.of(node):
+            yield "not kept", node.lineno, ""
+
+
+def _results_that_are_none(source: Source) -> Iterator[Sign]:
+    for node in source.all(ast.Call):
+        is_used = isinstance(source.parent[node], ast.Assign | ast.Return | ast.Subscript)
+        if is_used and called(node) in {*IN_PLACE} - {"add"} and source.is_method(node):
+            yield "gives None", node.lineno, source.of(node.func)
 
 
 def _lost_with_the_turn(source: Source) -> Iterator[Sign]:

@@ -9,6 +9,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from cstm_teach.checks.exercises import Mistake
 from cstm_teach.checks.slips.target import Reading, Target
 
@@ -64,6 +66,13 @@ class Search:
         readings = [self.target.read(each, number) for each in self.outcomes(candidates, number)]
         self._read[key] = readings[0]
         return readings
+
+    def right_entries(self, reading: Reading, number: int | None = None) -> np.ndarray:
+        """Which entries of a result are right, on the probe unless another input is named."""
+        right = self.target.numbers(self.probe if number is None else number)
+        if reading.numbers is None:
+            return np.zeros(right.size, bool)
+        return self.target.close(reading.numbers, right)
 
     def begin(self, failing: list[int]) -> bool:
         """Choose the probe, the input to try edits on first. False if the code passes on it."""

@@ -54,16 +54,18 @@ class Several:
             hopeful = search.right_on_one(likely, probe, limit)
         return made, False
 
-    def gain(self, edits: Edits) -> int:
-        """The number of inputs that these edits put right, other than by chance."""
-        search, target = self.search, self.search.target
-        gained = self._right_on(edits) - self._right_on(())
+    def gain(self, edits: Edits) -> float:
+        """The share of the failing inputs that these edits put right, other than by chance."""
+        search, target, had = self.search, self.search.target, self._right_on(())
+        gained = self._right_on(edits) - had
         if not target.is_coarse:  # a round number is easily hit
-            return sum(
-                bool(np.any(target.numbers(i).round(2) != target.numbers(i))) for i in gained
+            gained = frozenset(
+                i for i in gained if np.any(target.numbers(i).round(2) != target.numbers(i))
             )
         given = {repr(search.outcomes([edits], i)[0]) for i in range(target.checked)}
-        return len(gained) * (len(given) > 1)  # an answer that never varies is sometimes right
+        # One input may be a special case, and an answer that never varies is sometimes right.
+        is_telling = len(gained) > 1 and len(given) > 1
+        return is_telling * len(gained) / (len(target.inputs) - len(had))
 
     def two_edits(self, until: float) -> Mend | None:
         steps = self.steps_forward()[:4]
@@ -91,12 +93,6 @@ class Several:
     def _on_top_of(self, step: Edits) -> Iterator[Edits]:
         return ((*step, *edits) for edits in self.search.singles if edits != step)
 
-    def right_entries(self, reading: Reading, number: int) -> np.ndarray:
-        right = self.search.target.numbers(number)
-        if reading.numbers is None:
-            return np.zeros(right.size, bool)
-        return self.search.target.close(reading.numbers, right)
-
     def _tried_singly(self) -> list[tuple[Edits, Reading]]:
         return [
             (edits, self.search.readings[edits])
@@ -107,10 +103,10 @@ class Several:
     def steps_forward(self) -> list[Edits]:
         """Single edits that get further than the code does as it stands, the best first."""
         start = self.search.readings[()]
-        had = self.right_entries(start, self.search.probe)
+        had = self.search.right_entries(start)
         ranked: dict[Any, tuple[float, Edits]] = {}
         for edits, reading in self._tried_singly():
-            now = self.right_entries(reading, self.search.probe)
+            now = self.search.right_entries(reading)
             gain = 0.0
             if reading.right:  # on the probe, though not on every input
                 gain = 1 if self.search.target.is_coarse else 6
@@ -162,9 +158,7 @@ class Several:
 
     def spoils_nothing(self, edits: Edits) -> bool:
         """Mending one slip of several leaves right what was right, and leaves nothing idle."""
-        probe = self.search.probe
-        had, now = (self.right_entries(self.search.read([e], probe)[0], probe) for e in ((), edits))
-        return bool(now[had].all()) and not self.blame.idled(edits)
+        return not (self.blame.spoils(edits) or self.blame.idled(edits))
 
     def _only_shifts(self, edits: Edits) -> bool:
         """Any other edit is as likely to make a listed mistake as to uncover one."""
@@ -205,13 +199,13 @@ class Several:
         A first row is easily put right by a wrong edit, so it must be one that the code shows.
         """
         numbers = [self.search.probe, *self.search.order[::-1][:4]]
-        before = [self.right_entries(self.search.read([()], i)[0], i) for i in numbers]
+        before = [self.search.right_entries(self.search.read([()], i)[0], i) for i in numbers]
         for edits in self.steps_forward()[:4]:
             if self.search.cost(edits) > EVIDENT:
                 continue
             gains, losses = 0, 0
             for number, had in zip(numbers, before, strict=True):
-                now = self.right_entries(self.search.read([edits], number)[0], number)
+                now = self.search.right_entries(self.search.read([edits], number)[0], number)
                 gains += bool(np.any(self.search.target.numbers(number)[now & ~had] % 1 > 0))
                 losses += bool(np.any(had & ~now))
             if gains >= min(2, len(numbers)) and not losses and self.spoils_nothing(edits):

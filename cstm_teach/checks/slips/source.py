@@ -6,7 +6,16 @@ from itertools import accumulate
 from typing import Any
 
 from cstm_teach.checks.slips.kinds import Kinds
-from cstm_teach.checks.slips.syntax import SCOPES, Edit, around, called, names_in, parameters, put
+from cstm_teach.checks.slips.syntax import (
+    SCOPES,
+    Edit,
+    around,
+    called,
+    names_in,
+    parameters,
+    put,
+    spliced,
+)
 
 _ATOMS = (ast.Name, ast.Constant, ast.Call, ast.Subscript, ast.Attribute, ast.List, ast.Dict)
 
@@ -92,6 +101,10 @@ class Source:
             node = holder
         return False
 
+    def is_indexed(self, node: ast.AST) -> bool:
+        parent = self.parent[node]
+        return isinstance(parent, ast.Subscript) and parent.value is node
+
     def is_count(self, node: ast.AST) -> bool:
         if self.kinds.of(node):
             return self.kinds.was(node, ("int", "whole"))
@@ -147,6 +160,11 @@ class Source:
         if made and kind not in ("whole for part", "no copy") and not is_own_function:
             cost += 0.6
         return Edit(cost, kind, node.lineno, splices, self.of(node))
+
+    def noting(self, nodes: list[Any]) -> str:
+        """The code, with the value of each of these nodes passed through `_note(i, value)`."""
+        marks = (around(*self.span(n), f"(_note({i}, (", ")))") for i, n in enumerate(nodes))
+        return spliced(self.text, [splice for pair in marks for splice in pair]) or ""
 
     def swap(self, first: Any, second: Any, cost: float, kind: str) -> Edit:
         one, other = (

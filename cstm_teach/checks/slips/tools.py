@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,19 @@ from cstm_teach.checks.slips.blame import EVIDENT, LIKELY, UNINVENTIVE, Blame, M
 from cstm_teach.checks.slips.search import Edits, Search
 from cstm_teach.checks.slips.several import Several
 from cstm_teach.checks.slips.target import numbers_in
+
+# Kinds of edit that are offered only where the code, as it stands, has to raise an error.
+_CANNOT_RUN = (
+    "^",
+    "and on arrays",
+    "hides a function",
+    "missing *",
+    "missing comma",
+    "not called",
+    "round for square",
+    "square for round",
+    "unknown name",
+)
 
 
 class Finding(NamedTuple):
@@ -99,9 +113,10 @@ class Case:
         return min(same, key=lambda line: abs(line - start - error.get("line", 0)), default=None)
 
     def finding(self, edit: int, more: bool = False) -> Finding:
-        reply = self.search.ask("describe", edit=edit)
-        sure = self.search.cost((edit,)) <= LIKELY
-        return Finding(str(reply["kind"]), int(reply["line"]), str(reply["about"]), more, sure)
+        search, about = self.search, str(self.search.ask("describe", edit=edit)["about"])
+        return Finding(
+            search.kind(edit), search.line(edit), about, more, search.cost((edit,)) <= LIKELY
+        )
 
 
 def _dearest_believable(search: Search) -> float:
@@ -114,15 +129,19 @@ def _dearest_believable(search: Search) -> float:
     digits = sum(len(f"{x:.9e}".split("e")[0].replace(".", "").rstrip("0")) for x in numbers)
     if target.exercise.tolerance.relative > 1e-4 or target.exercise.tolerance.absolute > 1e-4:
         digits = min(digits, 3)
-    return LIKELY if digits < 2 else 4.6 if digits < 5 else 99
+    return 2.4 if digits < 3 else 4.6 if digits < 5 else 99
 
 
 def _mended(case: Case, mend: Mend | None) -> Finding | None:
     if mend is None:
         return None
     search, edits = case.search, mend.edits
-    first, other = (edits[0], mend.rival) if len(edits) == 1 else case.blame.clearest_of(edits)
     is_spread = len({search.line(edit) for edit in edits}) > 1
+    if undone := case.blame.undone(edits):
+        return Finding("needless step", *undone, more=is_spread, sure=False)
+    first, other = (edits[0], mend.rival) if len(edits) == 1 else case.blame.clearest_of(edits)
+    if (passed_over := case.blame.passed_over(first)) is not None:
+        return case.finding(passed_over, is_spread)._replace(rival=case.finding(first))
     finding = case.finding(first, more=is_spread)
     rival = None if other is None else case.finding(other)
     if search.cost((first,)) <= EVIDENT:
@@ -186,17 +205,17 @@ def edit_that_mends_some_inputs(case: Case) -> Finding | None:
         return None
     if not case.search.target.is_coarse and case.search.kind(edits[0]) in ("operator", "sign"):
         return None  # by symmetry, a wrong sign is often right for half of the inputs
-    # Each input that comes right is evidence, though one alone may be a special case.
-    dearest = 1.5 + 0.6 * gain if case.search.target.is_coarse else 0.5 + 1.2 * gain
-    is_believable = case.search.cost(edits) <= min(4.3, dearest)
-    return _one_of_several(case, edits) if is_believable else None
+    is_believable = case.search.cost(edits) <= (3.0 if gain >= 0.4 else EVIDENT)
+    return _one_of_several(case, edits) if is_believable and not case.blame.idled(edits) else None
 
 
 def two_edits(case: Case) -> Finding | None:
     if not case.can_search or case.search.max_cost < 4.5:
         return None
     mend = case.several.two_edits(until=0.8)
-    if mend and case.search.cost(mend.edits) > min(10, case.search.max_cost + 0.5):
+    costs = [case.search.cost((edit,)) for edit in mend.edits] if mend else []
+    # Two edits that both make up code can turn almost any formula into any other.
+    if len(costs) > 1 and (min(costs) > UNINVENTIVE or sum(costs) > case.search.max_cost + 0.5):
         return None
     return _mended(case, mend)
 
@@ -212,6 +231,19 @@ def _one_of_several(case: Case, edits: Edits | None) -> Finding | None:
 def edit_to_listed_mistake(case: Case) -> Finding | None:
     searchable = case.can_search and case.search.max_cost > LIKELY
     return _one_of_several(case, case.several.leads_to_mistake()) if searchable else None
+
+
+def edit_that_ends_the_error(case: Case) -> Finding | None:
+    """Such as a missing `()`. The values that the line met show it, whatever else is wrong."""
+    if not case.can_search or not (raised_on := case.search.readings[()].error_line):
+        return None
+    search = case.search
+    for edits in takewhile(lambda each: search.cost(each) <= EVIDENT, search.singles):
+        if search.kind(edits[0]) in _CANNOT_RUN:
+            stops_on = search.read([edits], search.probe)[0].error_line
+            if stops_on is None or stops_on > raised_on:
+                return case.finding(edits[0], more=True)
+    return None
 
 
 def edit_that_mends_a_part(case: Case) -> Finding | None:
@@ -235,6 +267,7 @@ def line_that_cannot_work(case: Case) -> Finding | None:
         "== for =",
         "<- for =",
         "not kept",
+        "gives None",
         "shared default",
         "loop variable",
         "stray comma",
@@ -264,20 +297,26 @@ def plain_to_see(case: Case) -> Finding | None:
     return next(iter(case.signs(*kinds)), None)
 
 
+def _is_nothing(argument: Any, error: str) -> bool:
+    if error == "ZeroDivisionError" and isinstance(argument, int | float):
+        return argument == 0
+    return isinstance(argument, Sized) and not len(argument)
+
+
 def error_on_empty_input(case: Case) -> Finding | None:
-    """A line that raises when an argument is empty, and at no other time."""
+    """A line that raises when an argument is empty, or is 0, and at no other time."""
     target, calls = case.search.target, case.observation.get("calls", [])
     errors = [call.get("error", {}) for call in calls]
     places = [case.line_of(error) for error in errors]
     for line in filter(None, places):
         # Where the same error stops other inputs on an earlier line, it is the error that matters.
-        said = errors[places.index(line)]["message"]
+        said, error = (errors[places.index(line)][key] for key in ("message", "type"))
         alike = [i for i, on in enumerate(places) if on == line or errors[i].get("message") == said]
         inputs = [target.inputs[i] for i in alike if i < target.checked]
         for i, name in enumerate(getattr(target.exercise, "parameters", [])):
-            is_empty = (isinstance(given[i], Sized) and not len(given[i]) for given in inputs)
-            if len(inputs) < len(calls) and all(is_empty):
-                return Finding("empty case", line, name, len(inputs) < len(case.failing))
+            if len(inputs) < len(calls) and all(_is_nothing(given[i], error) for given in inputs):
+                kind = "empty case" if isinstance(inputs[0][i], Sized) else "zero case"
+                return Finding(kind, line, name, len(inputs) < len(case.failing))
     return None
 
 
@@ -298,6 +337,7 @@ TOOLS: list[Callable[[Case], Finding | None]] = [
     unlikely_edit,
     error_on_empty_input,
     line_that_cannot_work,
+    edit_that_ends_the_error,
     edit_to_listed_mistake,
     edit_that_mends_a_part,
     edit_that_mends_some_inputs,

@@ -96,6 +96,8 @@ accumulates | += for = | builds on the old value of $ | Should that value be kep
 gives None | result of None | stores a result that is None | $ changes its object in place, and gives nothing back.
 == for = | == for = | compares where it should assign | `==` asks a question. Which sign stores a value?
 <- for = | R for Python | assigns with `<-`, as R does | Python reads that as 'less than minus'. Which sign stores a value?
+needless step | extra step | has a step that the calculation does not need | What is $ for? Set your method beside the statement: does it ask for that?
+overlap | wrong formula | adds two chances as if they could never both apply | Can $ come out above 1? Those who count in the first must not be counted again in the second.
 formula | wrong formula | is where it goes wrong | It may be more than one slip, or another method. Set it beside the statement: is it the same calculation?
 continuous | wrong formula | compounds a rate continuously | With `exp`, $ acts at every instant. Does the formula apply it once a year?
 not kept | unused result | works out a result and does not keep it | Nothing changes unless the result is stored. Where should it go?
@@ -132,6 +134,7 @@ reversed | wrong order | has things in reverse order | Which end of $ should com
 lined up | rows and columns | lines up two arrays the wrong way | Print the shape of $. Should its values go down the rows, or along the columns?
 parameter order | wrong order | lists its arguments in the wrong order | In what order does the statement give them to $?
 name reused | wrong variable | gives the loop a name that is already in use | What becomes of the earlier $?
+argument replaced | wrong variable | stores a new value under the name of an argument | On the next turn, is $ still what your function was given?
 returned | wrong result | hands back the wrong result for this case | When the code reaches $, what should the answer be?
 extra list | wrong type | has a list where it needs what is in it | Are the outer brackets of $ wanted?
 item for list | wrong type | mixes up an item and a list of items | Is $ one item, or several? Only a list can be joined to a list.
@@ -140,6 +143,9 @@ missing * | wrong operator | leaves out a multiplication sign | Brackets straigh
 not a function | wrong brackets | calls something that is not a function | $ is a value already. Does it need round brackets?
 list does not grow | wrong index | stores past the end of a list | $ does not grow by itself. How do you add to a list?
 empty case | missing case | does not allow for $ being empty | What should the answer be when there is nothing in it?
+zero case | missing case | does not allow for $ being 0 | It divides by zero then. What should the answer be in that case?
+first equal | wrong index | looks up a position by its value | $ finds the first item that is equal. What if the same value comes twice?
+comma for colon | wrong slice | has a comma where a slice needs a colon | In $, a comma asks for a row and a column. How do you ask for a run of entries?
 special case | missing case | does not allow for the smallest $ | Go through the smallest case by hand. What should the answer be, and where does the code stop?
 not updated | missing step | goes on with the old value of $ | When should it change, and which line changes it?
 missing last | missing step | leaves $ one item short | When this loop ends, has the last item been added?
@@ -179,6 +185,13 @@ WORDINGS = {
 _SYNTAX = [
     (r"%\*%", "", "`%*%` is R's. Python has its own sign for a matrix product."),
     (r"<-|\{\s*$|^\s*\}\s*else|\bfunction\s*\(|&&|\|\|", "", "Part of this line is R, not Python."),
+    (
+        r"[\w)] +[xX] +[\w(]|\.\*|\./",
+        "",
+        "Python multiplies with `*` and divides with `/`, for arrays too.",
+    ),
+    (r"return\s*=|= +=", "", "A formula does not start with `=`, as it would in Excel."),
+    (r"<>", "", "Python writes 'not equal' as `!=`."),
     (r"else if", "", "Python has one word for `else if`."),
     (r"[“”‘’−×]", "", "It has a character from a word processor. Type that character again."),
     ("", "expected ':'", "A line that opens a block, such as `if` or `for`, ends with a colon."),

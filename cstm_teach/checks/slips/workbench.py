@@ -7,8 +7,8 @@ arguments, but for `"inputs"`: argument tuples by number, each sent once. A repl
 import ast
 import sys
 import time
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, suppress
 from copy import deepcopy
 from functools import cached_property
 from types import CodeType
@@ -27,6 +27,7 @@ from cstm_teach.checks.slips.limits import Endless
 from cstm_teach.checks.slips.scratch import FILE, Scratch, compiled, harmless
 from cstm_teach.checks.slips.source import Source
 from cstm_teach.checks.slips.syntax import Edit, parameters, spliced
+from cstm_teach.checks.slips.values import step_undone
 from cstm_teach.checks.time_limit import TooSlow, time_limit
 
 Message = dict[str, Any]
@@ -82,9 +83,6 @@ class Workbench:
         source, kinds = self._source, self._source.kinds
         called_names = [call.func for call in source.all(ast.Call) if type(call.func) is ast.Name]
         nodes = source.values() + called_names
-        marks = [
-            s for i, n in enumerate(nodes) for s in source.wrap(n, f"_note({i}, $)", 0, "").splices
-        ]
         function = next((f for f in source.all(ast.FunctionDef) if f.name == self._name), None)
         extra = {"_note": lambda i, value: kinds.note(nodes[i], value)}
         source.example = dict(zip(parameters(function), self._inputs.get(0) or (), strict=False))
@@ -94,8 +92,7 @@ class Workbench:
                 kinds.note(name, value)
             try:
                 with _allowing(_SECONDS_A_RUN):
-                    code = compiled(spliced(source.text, marks) or "")
-                    self._result(code, deepcopy(given), _TURNS, extra)
+                    self._result(compiled(source.noting(nodes)), deepcopy(given), _TURNS, extra)
             except (Exception, Endless, TooSlow, SystemExit) as error:
                 source.raised.add(type(error).__name__)
         for node in source.all(ast.Assign):
@@ -127,8 +124,7 @@ class Workbench:
         return {"edits": [[edit.cost, edit.line, edit.kind] for edit in self._edits]}
 
     def _describe(self, edit: int) -> Message:
-        chosen = self._edits[edit]
-        return {"kind": chosen.kind, "line": chosen.line, "about": chosen.about[:200]}
+        return {"about": self._edits[edit].about[:200]}
 
     def _try(self, candidates: list[list[int]], number: int, watch: bool = False) -> Message:
         """The outcome of each list of edits on one input, and the work that they took.
@@ -193,6 +189,21 @@ class Workbench:
         if watch and given and arguments and altered_arguments(given, arguments):
             return {"value": value, "altered": True}
         return {"value": value}
+
+    def _follow(self, edits: list[int], on: list[int]) -> Message:
+        """The line and text of a step that these edits leave with nothing to do, if any."""
+
+        def runs(text: str, extra: Message) -> Iterator[None]:
+            code = compiled(text)
+            for number in on:
+                with suppress(Exception, Endless):
+                    self._result(code, deepcopy(self._inputs[number]), _TURNS_UNEDITED, extra)
+                yield
+
+        splices = [splice for i in edits for splice in self._edits[i].splices]
+        with time_limit(SECONDS_TO_REPLY):
+            step = step_undone(self._source, splices, runs)
+        return {"undone": step and [step.lineno, self._source.of(step)[:200]]}
 
     def _compare(self, number: int) -> Message:
         def run(code: CodeType, extra: Message) -> Any:

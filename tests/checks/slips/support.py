@@ -1,6 +1,7 @@
 """Small exercises with nothing listed, and a way to check a cell against one."""
 
 import linecache
+import re
 from itertools import count
 
 import numpy as np
@@ -110,11 +111,23 @@ def discounted(costs, rate):
     return sum(cost / (1 + rate) ** t for t, cost in enumerate(costs))
 
 
+@exercise([(3, 0.05), (4, 0)], lambda rng: (int(rng.integers(2, 30)), rng.random() / 10))
+def annuity(years, rate):
+    return discounted([0] + [1] * years, rate)
+
+
 @exercise(
     [], lambda rng: (rng.dirichlet([1] * 3), rng.dirichlet([1] * 3, 3), int(rng.integers(2, 6)))
 )
 def trace_of(m0, P, n):
     return np.array([m0 @ np.linalg.matrix_power(P, t) for t in range(n + 1)])
+
+
+def verdict_and_marked_lines(code):
+    """For code in which `# !` marks the lines to be quoted."""
+    lines = [i for i, line in enumerate(code.split("\n"), start=1) if line.endswith("# !")]
+    exercise = plan.exercises[re.findall(r"def (\w+)", code)[-1]]
+    return verdict_on_cell(exercise, code.replace("  # !", ""), {"yearly": 0.03}), lines
 
 
 def verdict_on_cell(exercise, cell, variables=None, ask=lambda bench: bench.ask):

@@ -6,7 +6,7 @@ import pytest
 
 from cstm_teach.checks.plan import LessonPlan
 from cstm_teach.course.catalogue import bundled_plan
-from tests.checks.slips.support import plan, verdict_on_cell
+from tests.checks.slips.support import verdict_and_marked_lines, verdict_on_cell
 
 ATTEMPTS = """
 starting value
@@ -287,13 +287,45 @@ def trace_of(m0, P, n):
     for t in range(n + 1):
         trace[t] = m0 @ np.linalg.matrix_power(P, t)
     return trace
+
+missing case
+def annuity(years, rate):
+    return (1 - (1 + rate) ** -years) / rate  # !
+
+wrong index
+def distinct(xs):
+    return [x for x in xs if x not in xs[: xs.index(x)]]  # !
+
+wrong slice
+def top(xs, k):
+    ordered = np.sort(xs)[::-1]
+    return ordered[0, k]  # !
+
+wrong variable
+def trace_of(m0, P, n):
+    rows = [m0]
+    for t in range(1, n + 1):
+        P = np.linalg.matrix_power(P, t)  # !
+        rows.append(m0 @ P)
+    return rows
+
+wrong order
+def average(xs):
+    return np.interp([0, len(xs)], [0, sum(xs)], 1)  # !
+
+extra argument
+def average(xs):
+    return np.mean(xs, 1)  # !
+
+wrong index
+def trace_of(m0, P, n):
+    rows = [m0]
+    for t in range(n):
+        flows = rows[t][:, None] * P
+        from_the_last_two = flows[2]  # !
+        rows.append(flows[0] + from_the_last_two)
+    return rows
 """
-
-
-def _verdict_and_lines(code):
-    lines = [i for i, line in enumerate(code.split("\n"), start=1) if line.endswith("# !")]
-    exercise = plan.exercises[re.findall(r"def (\w+)", code)[-1]]
-    return verdict_on_cell(exercise, code.replace("  # !", ""), {"yearly": 0.03}), lines
 
 
 @pytest.mark.filterwarnings("ignore:.*missed a comma:SyntaxWarning")
@@ -303,7 +335,7 @@ def _verdict_and_lines(code):
     ids=lambda text: text.split("(")[0],
 )
 def test_the_line_is_quoted_with_its_kind_of_slip(slip, code):
-    verdict, lines = _verdict_and_lines(code)
+    verdict, lines = verdict_and_marked_lines(code)
     assert (verdict.slip, [verdict.line]) == (slip, lines), verdict.text()
     assert f"`{verdict.quoted}`" in verdict.headline
     assert verdict.points == 0
@@ -327,55 +359,19 @@ def test_the_line_is_quoted_with_its_kind_of_slip(slip, code):
     ids=["in one calculation", "in separate cases"],
 )
 def test_of_two_slips_one_is_named(code):
-    verdict, lines = _verdict_and_lines(code)
+    verdict, lines = verdict_and_marked_lines(code)
     assert verdict.line in lines
     assert "Something else is wrong too" in verdict.text()
 
 
 def test_a_fault_that_no_edit_mends_is_still_placed():
-    verdict, lines = _verdict_and_lines(
+    verdict, lines = verdict_and_marked_lines(
         """def tally(text, counts={}):  # !
     for word in text.split():
         counts[word] = counts.get(word, 0) + 1
     return counts"""
     )
     assert ([verdict.line], verdict.slip) == (lines, "no copy")
-
-
-def test_an_edit_that_only_goes_round_the_students_loop_is_not_blamed():
-    verdict, lines = _verdict_and_lines(
-        """def largest(xs):
-    best = xs[0]
-    for x in xs:
-        if x > best:
-            x = best  # !
-    return best"""
-    )
-    assert [verdict.line] == lines
-
-
-def test_a_factor_that_does_not_belong_is_not_blamed_on_an_edit_that_makes_it_one():
-    verdict, lines = _verdict_and_lines(
-        """def trace_of(m0, P, n):
-    shrink = [1]
-    rows = [m0]
-    for t in range(n):
-        shrink.append(shrink[t] * 0.9)
-        rows.append(shrink[-1] * rows[t] @ P)  # !
-    return rows"""
-    )
-    assert ([verdict.line], verdict.slip) == (lines, "extra factor")
-
-
-def test_a_line_that_could_be_changed_or_done_without_is_named_with_its_user():
-    verdict, lines = _verdict_and_lines(
-        """def average(xs):
-    count = len(xs)
-    others = count - xs[0]  # !
-    return sum(xs) / others  # !"""
-    )
-    assert all(f"line {line} " in verdict.text() for line in lines)
-    assert "probably" in verdict.headline
 
 
 def test_a_count_of_people_is_not_called_a_rate():
@@ -396,7 +392,7 @@ def test_what_a_cell_left_behind_is_not_taken_for_the_variable_that_was_meant():
 
 
 def test_storing_in_the_loops_own_variable_is_named():
-    verdict, lines = _verdict_and_lines(
+    verdict, lines = verdict_and_marked_lines(
         """def discounted(costs, rate):
     values = list(costs)
     for t, value in enumerate(values):

@@ -104,7 +104,7 @@ def test_it_works_through_a_pipe_that_carries_no_right_answer():
     assert verdict.slip == "wrong operator"
     assert "c / (1" not in verdict.text()
     fields = {field for request in sent for field in request}
-    assert fields <= {"do", "inputs", "candidates", "number", "watch", "edit"}
+    assert fields <= {"do", "inputs", "candidates", "number", "watch", "edit", "edits", "on"}
 
 
 @pytest.mark.parametrize("reply", [{}, None, {"lines": 3, "signs": [[1]]}, {"syntax": []}])

@@ -98,7 +98,7 @@ def operators(source: Source) -> Iterator[Edit]:
             yield source.replace(node, f"({one} * (1 - {other}))", 2.8, "amount for share")
         if old == "+":
             yield source.replace(node, f"({one} * (1 + {other}))", 3.2, "amount for share")
-            yield source.replace(node, f"(1 - (1 - {one}) * (1 - {other}))", 3.8, "operator")
+            yield source.replace(node, f"(1 - (1 - {one}) * (1 - {other}))", 3.8, "overlap")
 
 
 def extra_operands(source: Source) -> Iterator[Edit]:
@@ -173,6 +173,8 @@ def continuous_growth(source: Source) -> Iterator[Edit]:
 
 def missing_operands(source: Source) -> Iterator[Edit]:
     for node in _quantities(source):
+        if source.is_indexed(node):
+            continue
         own = names_in(node)
         in_product = _within(source, node, ast.Mult | ast.Div)
         in_sum = _within(source, node, ast.Add | ast.Sub)
@@ -186,6 +188,8 @@ def missing_operands(source: Source) -> Iterator[Edit]:
         # Where a result is only handed on, the line that worked it out is the better guess.
         handed_on = 0.3 * (isinstance(node, ast.Name) and not (in_sum or in_product))
         for text, rarity in ingredients(source, node, NUMERIC):
+            if not text.isidentifier() and text.strip("()") in source.of(node):
+                continue  # it is there already, so it could only cancel
             cost = 3.9 + rarity + handed_on + 0.3 * (text in own) + 0.5 * source.is_count(node)
             if text in factors:
                 yield source.wrap(node, f"$ / {text}", cost - 0.5, "too wide")._replace(about=text)

@@ -203,6 +203,10 @@ def arguments(source: Source) -> Iterator[Edit]:
             ends = source.outer_span(node.args[0])[0], source.outer_span(node.args[-1])[1]
             together = f"[{source.text[ends[0] : ends[1]]}]"
             yield Edit(1.7, "one argument", node.lineno, put(*ends, together), name)
+            texts = [source.unit(each) for each in node.args]
+            for turn in (1, -1) * (len(texts) > 2):
+                turned = ", ".join(texts[turn:] + texts[:turn])
+                yield Edit(2.3, "argument order", node.lineno, put(*ends, turned), name)
             if called(node) == "append":
                 yield Edit(
                     1.8, "one argument", node.lineno, put(*ends, f"({together[1:-1]})"), name

@@ -51,9 +51,12 @@ def comparisons(source: Source) -> Iterator[Edit]:
 
 def ratios(source: Source) -> Iterator[Edit]:
     """`a / b < c` is not `a < c * b` when b is negative or zero."""
+    ordered = [n for n in source.all(ast.Compare) if not isinstance(n.ops[0], ast.Eq | ast.NotEq)]
+    sign_tested = [source.of(node.left) for node in ordered]
     for node in source.all(ast.Compare):
         ratio = getattr(source.definition(node.left), "value", node.left)
-        if isinstance(ratio, ast.BinOp) and isinstance(ratio.op, ast.Div) and len(node.ops) == 1:
+        is_ratio = isinstance(ratio, ast.BinOp) and isinstance(ratio.op, ast.Div)
+        if is_ratio and len(node.ops) == 1 and source.of(ratio.right) not in sign_tested:
             rest = source.text[
                 source.outer_span(node.left)[1] : source.outer_span(node.comparators[0])[0]
             ]

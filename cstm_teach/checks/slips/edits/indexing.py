@@ -7,7 +7,7 @@ from typing import Any
 
 from cstm_teach.checks.slips.kinds import ARRAY, COLLECTION, LIST, MANY, NUMBER, SEQUENCE
 from cstm_teach.checks.slips.source import Source
-from cstm_teach.checks.slips.syntax import Edit, called, names_in, put
+from cstm_teach.checks.slips.syntax import Edit, around, called, names_in, put
 
 _RANGES = ("range", "arange")
 _REDUCTIONS = (
@@ -18,7 +18,8 @@ _REDUCTIONS = (
 def off_by_one(source: Source) -> Iterator[Edit]:
     for node in source.values():
         parent = source.parent[node]
-        if not source.is_count(node) or getattr(parent, "arg", "") == "axis":
+        is_count = source.is_count(node) and not source.kinds.was(node, "float")
+        if not is_count or getattr(parent, "arg", "") == "axis":
             continue
         in_sum = isinstance(getattr(parent, "op", None), ast.Add | ast.Sub | ast.USub)
         if in_sum and not isinstance(parent, ast.AugAssign):
@@ -93,6 +94,12 @@ def loops(source: Source) -> Iterator[Edit]:
                 yield source.replace(node, source.of(last.args[0]), 2.1, "looped over")
         elif kinds.was(node, ("list", "dict", "set")):
             yield source.wrap(node, "list($)", 1.8, "changed while looping")
+        look_up = f"{source.of(node)}.index({source.of(loop.target)})"
+        for call in (each for each in source.all(ast.Call) if source.of(each) == look_up):
+            edit = source.replace(call, "_i", 1.5, "first equal")
+            named = around(*source.span(loop.target), "_i, (", ")")
+            counted = around(*source.span(node), "enumerate(", ")")
+            yield edit._replace(splices=edit.splices + named + counted)
 
 
 def _bounds(source: Source, bound: Any) -> list[tuple[str, float]]:
@@ -131,6 +138,12 @@ def subscripts(source: Source) -> Iterator[Edit]:
         if source.kinds.was(node.slice, "mask"):
             yield Edit(1.35, "filter", node.lineno, cut, index)
         yield Edit(2.3, kind, node.lineno, cut, source.of(node))
+        if len(parts) == 2 and source.kinds.was(node.value, LIST | {"vector"}):
+            run = ":".join(map(source.of, parts))
+            yield source.replace(node.slice, run, 1.8, "comma for colon", node)
+        for turn in (1, -1) * (len(parts) == 3):
+            turned = ", ".join(map(source.of, parts[turn:] + parts[:turn]))
+            yield source.replace(node.slice, turned, 2.2, "rows and columns", node)
         for one, other in combinations(parts[:4], 2):
             edit = source.swap(one, other, 1.7, "rows and columns")
             yield edit._replace(about=source.of(node))
@@ -175,6 +188,18 @@ def subscripts(source: Source) -> Iterator[Edit]:
             yield source.replace(node, f"({index})", 2.8, kind)
 
 
+def neighbours_left_out(source: Source) -> Iterator[Edit]:
+    """`x[:, 1]`, where it should be added to `x[:, 0]`."""
+    for node in source.all(ast.Constant):
+        entry = source.holder(node, ast.Subscript)
+        if type(node.value) is int and source.is_position(node) and type(entry.ctx) is ast.Load:
+            (start, end), (first, last) = source.span(entry), source.span(node)
+            for other in (node.value - 1, node.value + 1)[not node.value :]:
+                beside = f"{source.text[start:first]}{other}{source.text[last:end]}"
+                if not isinstance(source.parent[node], ast.Slice):
+                    yield source.wrap(entry, f"$ + {beside}", 3.3, "part for whole")
+
+
 def parts_of_wholes(source: Source) -> Iterator[Edit]:
     kinds = source.kinds
     for node in source.values():
@@ -183,8 +208,7 @@ def parts_of_wholes(source: Source) -> Iterator[Edit]:
         if called(source.parent[node]) == "len" and not kinds.was(node, ("grid", "nested")):
             continue
         forms: list[tuple[str, float, str]] = []
-        parent = source.parent[node]
-        is_indexed = isinstance(parent, ast.Subscript) and parent.value is node
+        is_indexed = source.is_indexed(node)
         if kinds.was(node, SEQUENCE):
             cost = 2.3 + 0.7 * is_indexed
             forms += [(f"$[{cut}]", cost, "one too many") for cut in ("1:", ":-1")]
@@ -201,7 +225,8 @@ def parts_of_wholes(source: Source) -> Iterator[Edit]:
             cuts = ("0", "1", "-1", ":-1", "1:", *source.counters(node))
             forms += [(f"$[:, {cut}]", 3.0 + is_indexed, "whole for part") for cut in cuts]
             forms += [("$[:-1, :-1]", 3.2, "whole for part")]
-        if kinds.was(node, "vector"):
+        meets_a_table = source.raised or kinds.was(source.parent[node], "grid")
+        if kinds.was(node, "vector") and meets_a_table:
             forms += [("_np.asarray($)[:, None]", 2.4, "lined up")]
         if kinds.was(node, ARRAY | LIST) and not is_indexed:
             forms += [
@@ -229,6 +254,9 @@ def axes(source: Source) -> Iterator[Edit]:
         named = next((word.value for word in node.keywords if word.arg == "axis"), None)
         unnamed = node.args[not source.is_method(node) :][:1]
         if called(node) in _REDUCTIONS.split() and isinstance(node.func, ast.Attribute):
+            subject = node.func.value if source.is_method(node) else (node.args or [node])[0]
+            # Someone who gives a number to `np.std` of a plain list did not mean an axis by it.
+            unnamed *= source.kinds.may_be(subject, ("grid", "nested"))
             named = named or next((n for n in unnamed if isinstance(n, ast.Constant)), None)
         if named is not None:
             for axis in ("0", "1", "2", "None", "(1, 2)", "(0, 1)", "(0, 2)"):
@@ -246,4 +274,13 @@ def axes(source: Source) -> Iterator[Edit]:
                     yield source.add_argument(node, f"axis={axis}", 1.7, "no axis")
 
 
-GENERATORS = [off_by_one, ranges, loops, slices, subscripts, parts_of_wholes, axes]
+GENERATORS = [
+    off_by_one,
+    ranges,
+    loops,
+    slices,
+    subscripts,
+    neighbours_left_out,
+    parts_of_wholes,
+    axes,
+]

@@ -140,6 +140,17 @@ def overwritten_arguments(source: Source) -> Iterator[Edit]:
             yield Edit(2.0, "name reused", loop.lineno, sum(renamed, ()), name)
 
 
+def arguments_replaced(source: Source) -> Iterator[Edit]:
+    """`P = P * share` in a loop, where each turn should start from the `P` that was given."""
+    for node in source.all(ast.Assign):
+        loop, name = source.holder(node, ast.For | ast.While), getattr(node.targets[0], "id", "")
+        if loop and name in parameters(source.function(node)):
+            later = [n for n in ast.walk(loop) if isinstance(n, ast.Name) and n.id == name]
+            uses = [node.targets[0], *(n for n in later if n.lineno > node.end_lineno)]
+            renamed = sum((put(*source.span(n), "_own") for n in uses), ())
+            yield Edit(2.0, "argument replaced", node.lineno, renamed, name)
+
+
 GENERATORS = [
     other_variables,
     other_targets,
@@ -147,4 +158,5 @@ GENERATORS = [
     unknown_names,
     exchanges,
     overwritten_arguments,
+    arguments_replaced,
 ]

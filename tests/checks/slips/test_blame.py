@@ -1,0 +1,130 @@
+"""Code that an edit of a sound line would mend. `# !` marks the line of the real slip."""
+
+import pytest
+
+from tests.checks.slips.support import verdict_and_marked_lines
+
+
+def test_an_edit_that_only_goes_round_the_students_loop_is_not_blamed():
+    verdict, lines = verdict_and_marked_lines(
+        """def largest(xs):
+    best = xs[0]
+    for x in xs:
+        if x > best:
+            x = best  # !
+    return best"""
+    )
+    assert [verdict.line] == lines
+
+
+def test_a_factor_that_does_not_belong_is_not_blamed_on_an_edit_that_makes_it_one():
+    verdict, lines = verdict_and_marked_lines(
+        """def trace_of(m0, P, n):
+    shrink = [1]
+    rows = [m0]
+    for t in range(n):
+        shrink.append(shrink[t] * 0.9)
+        rows.append(shrink[-1] * rows[t] @ P)  # !
+    return rows"""
+    )
+    assert ([verdict.line], verdict.slip) == (lines, "extra factor")
+
+
+def test_a_line_that_could_be_changed_or_done_without_is_named_with_its_user():
+    verdict, lines = verdict_and_marked_lines(
+        """def average(xs):
+    count = len(xs)
+    others = count - xs[0]  # !
+    return sum(xs) / others  # !"""
+    )
+    assert all(f"line {line} " in verdict.text() for line in lines)
+    assert "probably" in verdict.headline
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        """def average(xs):
+    present = np.mean(np.array(xs) > min(xs))
+    return present * np.mean(xs)  # !""",
+        """def discounted(costs, rate):
+    years = np.arange(len(costs))
+    at_start = np.array(costs) / (1 + rate) ** years
+    at_end = np.array(costs) / (1 + rate) ** (years + 1)
+    return np.sum((at_start + at_end) / 2)  # !""",
+        """def discounted(costs, rate):
+    spare = 0.03 - rate
+    total = sum(c / (1 + rate) ** t for t, c in enumerate(costs))
+    return total + spare + 0.001 * spare  # !""",
+    ],
+    ids=["a factor made 1", "an average of equals", "a term made 0"],
+)
+def test_a_step_that_an_edit_turns_to_nothing_is_the_slip(code):
+    verdict, lines = verdict_and_marked_lines(code)
+    assert ([verdict.line], verdict.slip) == (lines, "extra step"), verdict.text()
+
+
+def test_two_ends_that_a_loop_brings_together_are_no_needless_step():
+    verdict, lines = verdict_and_marked_lines(
+        """def average(xs):
+    low, high = -10, 20
+    for _ in range(70):
+        middle = (low + high) / 2
+        if middle * len(xs) > sum(xs):  # !
+            low = middle
+        else:
+            high = middle
+    return (low + high) / 2"""
+    )
+    assert [verdict.line] == lines, verdict.text()
+
+
+def test_a_result_that_an_edit_passes_over_comes_first():
+    verdict, lines = verdict_and_marked_lines(
+        """def discounted(costs, rate):
+    running = np.cumsum(np.sort(costs))  # !
+    return sum(running[t] / (1 + rate) ** t for t in range(len(costs)))"""
+    )
+    assert [verdict.line] == lines, verdict.text()
+
+
+def test_an_edit_that_is_right_on_a_few_more_inputs_is_not_believed():
+    verdict, _ = verdict_and_marked_lines(
+        """def place_of(x, xs):
+    i = 0
+    for x in xs:
+        if x < xs[i]:
+            return i
+        i += 1
+    return len(xs)"""
+    )
+    assert verdict.slip != "missing step"
+
+
+@pytest.mark.parametrize(
+    ("slip", "code"),
+    [
+        (
+            "missing ()",
+            """def top(xs, k):
+    ordered = xs.copy  # !
+    ordered[0] = 1000
+    return [x * x + 17.5 for x in ordered]""",
+        ),
+        (
+            "result of None",
+            """def top(xs, k):
+    ordered = xs.sort()  # !
+    return [x * x + 17.5 for x in ordered]""",
+        ),
+        (
+            "unused result",
+            """def top(xs, k):
+    sorted(xs)  # !
+    return [x * x + 17.5 for x in xs]""",
+        ),
+    ],
+)
+def test_a_certain_slip_is_named_though_no_edits_mend_the_rest(slip, code):
+    verdict, lines = verdict_and_marked_lines(code)
+    assert ([verdict.line], verdict.slip) == (lines, slip), verdict.text()
