@@ -105,7 +105,7 @@ class FunctionExercise(Exercise):
                 "with no brackets after it.",
             )
         if self._is_right(calls, seed):
-            return self._accept(len(calls), observation.get("altered", []))
+            return self._accept(calls, observation.get("altered", []))
         if all(_still_unfinished(call) for call in calls):
             return self.unfinished()
         return self._explain(calls, observation.get("unused", []), seed)
@@ -113,8 +113,13 @@ class FunctionExercise(Exercise):
     def _is_right(self, calls: list[Observation], seed: int) -> bool:
         return any(self._behaves_like(right, calls, seed) for right in self.right_answers)
 
-    def _accept(self, count: int, altered: list[int]) -> Verdict:
-        right, names = f"right on all {count} inputs tried.", self._names(altered, "and")
+    def _accept(self, calls: list[Observation], altered: list[int]) -> Verdict:
+        right, names = f"right on all {len(calls)} inputs tried.", self._names(altered, "and")
+        if all(call.get("twice") for call in calls):
+            right += (
+                "\nTake care: it returns one array under two names, so filling one will fill the "
+                "other. Make each afresh, or copy it."
+            )
         if not names or set(altered) <= set(self.altered_by_solution):
             return self.verdict("right", right)
         why = "Whoever calls it will find their own data changed. Work on a copy."

@@ -78,11 +78,18 @@ def outcome(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Observa
 def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Observation:
     try:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            return {"value": encode(function(*arguments))}
+            result = function(*arguments)
+            return {"value": encode(result)} | ({"twice": True} if _has_twice(result) else {})
     except TooSlow:
         raise
     except BaseException as error:  # exit() is an accident like any other
         return {"error": describe_error(error, function)}
+
+
+def _has_twice(result: Any) -> bool:
+    """Whether two of several results are one array, as after `Z = Y`."""
+    arrays = [id(x) for x in result if isinstance(x, np.ndarray)] if type(result) is tuple else []
+    return len(set(arrays)) < len(arrays)
 
 
 def altered_arguments(before: tuple[Any, ...], after: tuple[Any, ...]) -> list[int]:

@@ -14,7 +14,7 @@ from cstm_teach.checks.slips.target import Reading
 
 LIKELY = 2.7  # the dearest edit to believe when a mend could easily be chance
 EVIDENT = 1.45  # the dearest that the code all but shows
-_EVERYDAY = 2.5  # the dearest that may leave a loop or a test idle
+EVERYDAY = 2.5  # the dearest that may leave a loop or a test idle
 UNINVENTIVE = 3.4  # the dearest that makes up no code, and that may leave anything idle
 _AS_LIKELY = 0.55  # a difference of cost that is too small to choose by
 _FOR_IDLING = 2.0  # added to an edit's cost
@@ -60,7 +60,7 @@ class Blame:
         if all(edit in removals or search.cost((edit,)) <= EVIDENT for edit in edits):
             return
         lines = {search.line(edit) for edit in edits}
-        others = [e for e in removals if removals[e] != "part" or search.cost((e,)) <= _EVERYDAY]
+        others = [e for e in removals if removals[e] != "part" or search.cost((e,)) <= EVERYDAY]
         others = sorted({*others} - {*edits}, key=lambda each: (removals[each] == "part", each))
         instead = [(each,) for each in others if search.line(each) in lines]
         # An edit that repeats a line elsewhere does not make that line pointless.
@@ -111,7 +111,7 @@ class Blame:
         ):
             return True
         dearest = max((search.cost((e,)) for e in edits if e not in self._removals), default=0)
-        if dearest <= _EVERYDAY or not self.idled(edits):
+        if dearest <= EVERYDAY or not self.idled(edits):
             return False
         return dearest > UNINVENTIVE or self._idles_a_block(edits)
 

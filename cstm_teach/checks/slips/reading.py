@@ -61,12 +61,13 @@ def _results_that_are_none(source: Source) -> Iterator[Sign]:
 
 
 def _lost_with_the_turn(source: Source) -> Iterator[Sign]:
-    """A loop's last line stores in the loop's own variable, which the next turn replaces."""
+    """A line stores in the loop's own variable, and the next turn replaces it unread."""
     for loop in source.all(ast.For):
-        last = loop.body[-1]
-        name = getattr(last.targets[0], "id", "") if isinstance(last, ast.Assign) else ""
-        if name in names_in(loop.target, ast.Store):
-            yield "loop variable", last.lineno, name
+        for i, line in enumerate(loop.body):
+            name = getattr(line.targets[0], "id", "") if isinstance(line, ast.Assign) else ""
+            is_read = any(name in names_in(later) for later in loop.body[i + 1 :])
+            if name in names_in(loop.target, ast.Store) and not is_read:
+                yield "loop variable", line.lineno, name
 
 
 def _stray_commas(source: Source) -> Iterator[Sign]:

@@ -86,7 +86,10 @@ def _resolve(verdict: Verdict, case: Case) -> Verdict:
         line, message = int(case.code["syntax"][0]), str(case.code["syntax"][1])[:200]
         quoted = _quoted(case, line)
         headline = f"Python could not read line {line}, so the cell did not run:  `{quoted}`"
-        details = (f"SyntaxError: {message}", *syntax_advice(quoted, message))
+        advice = syntax_advice(quoted, message)
+        # Python's own guess is often wrong for someone who is writing R or Excel.
+        said = message.partition(". Maybe you meant")[0]
+        details = (f"SyntaxError: {said}", *advice)
         return _placed(verdict, case, "syntax error", line, headline, details)
     exercise, seed = copy(case.search.target.exercise), case.search.target.seed
     exercise.states = exercise.states or [str(s)[:40] for s in case.code.get("states", [])[:100]]
@@ -153,12 +156,16 @@ def _with_its_line(verdict: Verdict, case: Case, exercise: Exercise) -> Verdict:
         return _told(verdict, case, exercise, finding)
     if finding.rival or not finding.sure:  # the line is in doubt, and the mistake is not
         return _where_it_raised(verdict, case)
-    quoted = _quoted(case, finding.line)
-    look = f"It can be mended on line {finding.line}, where you wrote:  `{quoted}`"
+    look = _where_to_mend(case, finding)
     evidence = exercise.evidence(case.observation, case.search.target.seed)
     advice = [line for line in verdict.details if line not in evidence]
     details = (*advice, look, *(line for line in verdict.details if line in evidence))
     return _placed(verdict, case, slip, finding.line, verdict.headline, details)
+
+
+def _where_to_mend(case: Case, finding: Finding) -> str:
+    quoted = _quoted(case, finding.line)
+    return f"It can be mended on line {finding.line}, where you wrote:  `{quoted}`"
 
 
 def _statement(case: Case, finding: Finding) -> str:
@@ -171,7 +178,11 @@ def _statement(case: Case, finding: Finding) -> str:
 def _told(verdict: Verdict, case: Case, exercise: Exercise, finding: Finding) -> Verdict:
     slip, _, asks = WORDINGS[finding.kind]
     headline, details = _statement(case, finding), [filled(asks, finding.about)]
-    if slip == "wrong variable":
+    if finding.mistake and slip not in _NO_MISCONCEPTION:
+        said = f"there are two slips. Leaving one aside, {finding.mistake.message}"
+        headline, *details = said.split("\n")
+        details += [_where_to_mend(case, finding)] * finding.sure
+    elif slip == "wrong variable":
         for unused in case.signs("never used")[:1]:
             details.append(
                 f"You work out `{unused.about}` on line {unused.line}, and never use it."

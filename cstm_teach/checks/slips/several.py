@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cstm_teach.checks.slips.blame import EVIDENT, LIKELY, Blame, Mend
+from cstm_teach.checks.exercises import Mistake
+from cstm_teach.checks.slips.blame import EVERYDAY, EVIDENT, Blame, Mend
 from cstm_teach.checks.slips.search import Edits, OutOfTime
 from cstm_teach.checks.slips.target import Reading
 
@@ -162,35 +163,40 @@ class Several:
 
     def _only_shifts(self, edits: Edits) -> bool:
         """Any other edit is as likely to make a listed mistake as to uncover one."""
-        return self.search.cost(edits) <= EVIDENT or self.search.kind(edits[0]) in _SHIFTS
+        cost, kind = self.search.cost(edits), self.search.kind(edits[0])
+        return cost <= EVIDENT or (cost < EVERYDAY and kind in _SHIFTS)
+
+    def _mistake_left_by(self, edits: Edits) -> Mistake | None:
+        """The listed mistake that is all that is wrong, once these edits are made."""
+        search, target = self.search, self.search.target
+        got = (search.readings.get(edits) or search.read([edits], search.probe)[0]).numbers
+        if got is None or target.is_coarse or not np.any(got % 1 > 0):
+            return None
+        for mistake in target.exercise.mistakes:
+            numbers = target.numbers(search.probe, mistake)
+            is_alike = numbers.shape == got.shape and np.allclose(got, numbers, rtol=1e-10, atol=0)
+            if is_alike and search.behaves_like(edits, mistake):
+                return mistake
+        return None
+
+    def listed_among(self, edits: Edits) -> tuple[int, Mistake] | None:
+        """Of edits that mend several slips, one whose slip is a listed mistake."""
+        for edit in sorted(edits, key=lambda each: self.search.cost((each,))):
+            mistake = self._mistake_left_by(tuple(each for each in edits if each != edit))
+            # A message that quotes the result would quote one that the student never saw.
+            if mistake and "{" not in mistake.message:
+                return edit, mistake
+        return None
 
     def leads_to_mistake(self) -> Edits | None:
         """An edit that leaves nothing wrong but a listed mistake."""
-        if self.search.target.is_coarse:
-            return None
-        listed = [
-            (m, self.search.target.numbers(self.search.probe, m))
-            for m in self.search.target.exercise.mistakes
-        ]
-        start, chances = self.search.readings[()].numbers, 3
+        search, start = self.search, self.search.readings[()].numbers
         for edits, reading in self._tried_singly():
-            got = reading.numbers
-            if (
-                got is None
-                or reading.right
-                or not np.any(got % 1 > 0)
-                or self.search.cost(edits) > LIKELY
-                or not self._only_shifts(edits)
-            ):
+            if reading.numbers is None or reading.right or not self._only_shifts(edits):
                 continue
-            if start is not None and self.search.target.close(got, start).all():
-                continue
-            for mistake, numbers in listed:
-                if numbers.shape == got.shape and np.allclose(got, numbers, rtol=1e-10, atol=0):
-                    if self.spoils_nothing(edits) and self.search.behaves_like(edits, mistake):
-                        return edits
-                    if not (chances := chances - 1):
-                        return None
+            has_effect = start is None or not search.target.close(reading.numbers, start).all()
+            if has_effect and self._mistake_left_by(edits) and self.spoils_nothing(edits):
+                return edits
         return None
 
     def mends_a_part(self) -> Edits | None:

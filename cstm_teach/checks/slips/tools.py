@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cstm_teach.checks.comparison import Tolerance
-from cstm_teach.checks.exercises import ValueExercise
+from cstm_teach.checks.exercises import Mistake, ValueExercise
 from cstm_teach.checks.observations import Observation
-from cstm_teach.checks.slips.blame import EVIDENT, LIKELY, UNINVENTIVE, Blame, Mend
+from cstm_teach.checks.slips.blame import EVERYDAY, EVIDENT, LIKELY, UNINVENTIVE, Blame, Mend
 from cstm_teach.checks.slips.search import Edits, Search
 from cstm_teach.checks.slips.several import Several
 from cstm_teach.checks.slips.target import numbers_in
@@ -46,6 +46,7 @@ class Finding(NamedTuple):
     more: bool = False
     sure: bool = True
     rival: "Finding | None" = None  # as good an explanation, on another line
+    mistake: Mistake | None = None  # a listed one, which describes it better than its kind does
 
 
 @dataclass
@@ -129,7 +130,9 @@ def _dearest_believable(search: Search) -> float:
     digits = sum(len(f"{x:.9e}".split("e")[0].replace(".", "").rstrip("0")) for x in numbers)
     if target.exercise.tolerance.relative > 1e-4 or target.exercise.tolerance.absolute > 1e-4:
         digits = min(digits, 3)
-    return 2.4 if digits < 3 else 4.6 if digits < 5 else 99
+    if all(x < 100 and x == round(x) for x in numbers):
+        return EVERYDAY - 0.1
+    return LIKELY if digits < 2 else 4.6 if digits < 5 else 99
 
 
 def _mended(case: Case, mend: Mend | None) -> Finding | None:
@@ -139,6 +142,9 @@ def _mended(case: Case, mend: Mend | None) -> Finding | None:
     is_spread = len({search.line(edit) for edit in edits}) > 1
     if undone := case.blame.undone(edits):
         return Finding("needless step", *undone, more=is_spread, sure=False)
+    is_evident = min(search.cost((edit,)) for edit in edits) <= EVIDENT
+    if is_spread and not is_evident and (listed := case.several.listed_among(edits)):
+        return case.finding(listed[0], more=True)._replace(mistake=listed[1])
     first, other = (edits[0], mend.rival) if len(edits) == 1 else case.blame.clearest_of(edits)
     if (passed_over := case.blame.passed_over(first)) is not None:
         return case.finding(passed_over, is_spread)._replace(rival=case.finding(first))
@@ -241,7 +247,7 @@ def edit_that_ends_the_error(case: Case) -> Finding | None:
     for edits in takewhile(lambda each: search.cost(each) <= EVIDENT, search.singles):
         if search.kind(edits[0]) in _CANNOT_RUN:
             stops_on = search.read([edits], search.probe)[0].error_line
-            if stops_on is None or stops_on > raised_on:
+            if stops_on is None or stops_on > max(raised_on, search.line(edits[0])):
                 return case.finding(edits[0], more=True)
     return None
 

@@ -74,7 +74,9 @@ class _Values:
         self.steps = [node for node in nodes if self._is_a_step(node)]
 
     def _is_a_step(self, node: ast.AST) -> bool:
-        """Arithmetic, seen on several inputs."""
+        """Arithmetic, seen on several inputs. A remainder often has nothing to do, and rightly."""
+        if isinstance(getattr(node, "op", None), ast.Mod):
+            return False
         runs = {run for run, digest in self._held[node] if digest}
         return isinstance(node, ast.BinOp | ast.Call) and len(runs) > 1 and not self._settles(node)
 
@@ -86,11 +88,12 @@ class _Values:
     def is_pointless(self, step: ast.AST) -> bool:
         """Whether it always gives 0, or always 1, or only gives back what went into it."""
         held = self._held[step]
-        if {digest for _, digest in held} in _NEUTRAL:
+        if {digest for _, digest in held if digest} in _NEUTRAL:
             return True
         return isinstance(step, ast.BinOp) and any(
             all(self._held[part].get(value, when) < when for value, when in held.items())
             for part in self._made_from(step)
+            if not isinstance(part, ast.Constant)
         )
 
     def _made_from(self, step: ast.AST) -> set[ast.AST]:

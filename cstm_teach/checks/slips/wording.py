@@ -55,6 +55,7 @@ slice | wrong slice | takes the wrong slice | Which entries does $ take? Positio
 position | wrong index | picks the wrong position | Which entry does $ refer to, and is that right for every input? Positions count from 0.
 position for item | wrong index | uses a position or a label for the thing itself | Is $ the item, or only where to find it?
 part for whole | wrong index | takes one part where it needs the whole | Print $. Is that all that you need?
+neighbour | missing term | counts one entry, and the one beside it is left out | What else belongs in the same total as $?
 whole for part | missing index | uses the whole where it needs a part | Print $. Which of its entries do you need here?
 rows and columns | rows and columns | mixes up rows and columns | In $, what does each row stand for, and each column?
 axis | wrong axis | works along the wrong axis | Axis 0 goes down the rows, and axis 1 along each row. Which way should $ go?
@@ -65,7 +66,7 @@ quantity | wrong variable | uses the wrong quantity | Is $ what you need here?
 worked out | wrong quantity | works out the wrong quantity | Is $ what you need here?
 wrong target | wrong variable | stores its result under the wrong name | Is $ the variable that should change?
 notebook variable | notebook variable | uses a variable from elsewhere in the notebook | $ is not an argument of your function, so it stays the same whatever the function is given. What should take its place?
-unknown name | unknown name | uses a name that Python does not know | Check the spelling and capitals of $. What did you call it?
+unknown name | unknown name | uses a name that Python does not know | Check the spelling and capitals of $. Is it one of your own names, or does it belong to `np.` or to an array?
 number | wrong number | has a wrong number | Check $ against the statement.
 typed-in number | typed-in number | has a number typed in | Is $ right for every input? Where should it come from?
 typed-in text | typed-in text | has text typed in | In quotes, $ is the same for every input. Where should it come from?
@@ -171,7 +172,10 @@ decimal position | wrong type | picks an entry by a decimal number | A position 
 ratio compared | wrong comparison | compares a ratio whose bottom may not be positive | What happens to the comparison when $ is negative, or zero?
 loop variable | unused result | stores its result in the loop's own variable | The next turn replaces $, and the list that it came from stays as it was.
 every pair | wrong loop | pairs every item with every other | A loop inside a loop goes through all of $ on each outer turn. Should each item meet only its own partner?
-missing comma | missing comma | lacks a comma between two rows | Without one, Python reads the second row's brackets as picking an entry of the first.
+missing comma | missing comma | lacks a comma between two items | Without one, Python reads the brackets that come next as a part of this item.
+and for comma | missing comma | joins two results with `and` | `and` gives only one of them. How do you hand back two?
+simple interest | wrong formula | adds the same amount in each period, where it should compound | In $, each period should build on the one before. Which operation repeats a multiplication?
+one for all | return in a loop | gives its answer as soon as one item passes its test | Is one enough, or must every item pass?
 own random numbers | random numbers | draws random numbers of its own | $ gives new ones on every run. Where should they come from?
 stray comma | stray comma | ends with a comma | A comma after $ makes a tuple that holds it.
 never changes | endless loop | starts a loop that never ends | What changes $ from one turn to the next?
@@ -191,15 +195,23 @@ _SYNTAX = [
         "Python multiplies with `*` and divides with `/`, for arrays too.",
     ),
     (r"return\s*=|= +=", "", "A formula does not start with `=`, as it would in Excel."),
-    (r"<>", "", "Python writes 'not equal' as `!=`."),
+    (r"<>|=>|=<|~=", "", "Python's comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`."),
+    (r"\\ *\w", "", "Python divides with `/`. A backslash only continues a line."),
+    (r"(?i)^(next|end|loop|wend)\b[\w ]*$", "", "A block ends where its indentation does."),
+    (r"[A-Za-z)\]]\.$", "", "A line does not end with a full stop."),
+    (r"\w\[[^\]]*\w *=[^=]", "", "A function is called with round brackets, not square ones."),
+    (r"\d,\d{3}", "leading zeros|dictionary key", "Write a number with no comma: 1093, or 1_093."),
     (r"else if", "", "Python has one word for `else if`."),
     (r"[“”‘’−×]", "", "It has a character from a word processor. Type that character again."),
     ("", "expected ':'", "A line that opens a block, such as `if` or `for`, ends with a colon."),
     ("", "never closed|unmatched|does not match", "Count the brackets that open and close."),
     ("", "indent|tabs", "The lines of one block must start in the same column."),
-    ("", "'=='", "`=` stores a value, and `==` compares two."),
+    (
+        r"\b(if|elif|while|return|and|or|where)\b",
+        "'=='",
+        "`=` stores a value, and `==` compares two.",
+    ),
     ("", "outside function", "It must be indented, to be part of the function."),
-    (r"\d,\d{3}", "leading zeros", "Write a number with no comma: 1093, or 1_093."),
     ("", "comma|decimal literal", "Is a comma missing, or the `*` of a multiplication?"),
     (r"^\s*[*/@]|[-+*/]\s*$", "", "A formula can go on over several lines only inside brackets."),
     (r"\d\s*%", "", "Python has no percentages. Write 25% as 0.25."),

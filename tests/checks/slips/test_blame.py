@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.checks.slips.support import verdict_and_marked_lines
+from cstm_teach.course.catalogue import bundled_plan
+from tests.checks.slips.support import verdict_and_marked_lines, verdict_on_cell
 
 
 def test_an_edit_that_only_goes_round_the_students_loop_is_not_blamed():
@@ -128,3 +129,40 @@ def test_an_edit_that_is_right_on_a_few_more_inputs_is_not_believed():
 def test_a_certain_slip_is_named_though_no_edits_mend_the_rest(slip, code):
     verdict, lines = verdict_and_marked_lines(code)
     assert ([verdict.line], verdict.slip) == (lines, slip), verdict.text()
+
+
+def test_of_two_slips_the_listed_one_is_told_in_the_lessons_words():
+    exercise = bundled_plan("drug_vs_no_drug").exercises["lifetime_total"]
+    verdict = verdict_on_cell(
+        exercise,
+        """def lifetime_total(trace, rewards, rate):
+    earned = trace[1:] @ rewards
+    years = np.arange(len(earned))
+    return np.mean(earned / (1 + rate) ** years)""",
+    )
+    listed = next(m for m in exercise.mistakes if m.name == "discounting off by one cycle")
+    assert "two slips" in verdict.headline
+    assert listed.message.split("\n")[0] in verdict.headline
+    assert (verdict.line, verdict.mistake) == (3, None)  # the answer itself is not that mistake
+
+
+def test_a_function_that_is_rightly_handed_on_is_not_blamed_for_another_error():
+    verdict, _ = verdict_and_marked_lines(
+        """def top(xs, k):
+    size = lambda x: x.sizes
+    ordered = sorted(xs, key=size)
+    return [x * x + 17.5 for x in ordered]"""
+    )
+    assert verdict.slip != "missing ()"
+
+
+def test_one_array_under_two_names_passes_with_a_warning():
+    code = """def starting_arrays(p_start_W, n_people, n_rows):
+    W, X, Y = (np.zeros((n_rows, columns, len(p_start_W))) for columns in (1, 1, 2))
+    W[0, 0], X[0, 0] = n_people * p_start_W, n_people * (1 - p_start_W)
+    return W, X, Y, Y"""
+    exercise = bundled_plan("array_health_states").exercises["starting_arrays"]
+    shared, separate = (verdict_on_cell(exercise, code + end) for end in ("", ".copy()"))
+    assert shared.passed
+    assert "one array under two names" in shared.text()
+    assert "Take care" not in separate.text()

@@ -288,6 +288,41 @@ def trace_of(m0, P, n):
         trace[t] = m0 @ np.linalg.matrix_power(P, t)
     return trace
 
+wrong formula
+def discounted(costs, rate):
+    return sum(c / (1 + rate * t) for t, c in enumerate(costs))  # !
+
+return in a loop
+def is_prime(n):
+    if n < 3:
+        return n == 2
+    for d in range(2, n):
+        if n % d != 0:
+            return True  # !
+    return False
+
+missing comma
+def top(xs, k):
+    ordered = sorted(xs)
+    ends = [
+        (ordered[0] - 1)  # !
+        (ordered[0] - 2),
+    ]
+    return sorted(ordered + ends)[::-1][:k]
+
+missing index
+def trace_of(m0, P, n):
+    trace = np.zeros((n + 1, 3))
+    trace[:, :] = m0  # !
+    for t in range(n):
+        trace[t + 1] += trace[t] @ P
+    return trace
+
+wrong number
+def discounted(costs, rate):
+    parts = np.array(costs) * 13 * 29
+    return sum(c / (1 + rate) ** t for t, c in enumerate(parts)) / 737  # !
+
 missing case
 def annuity(years, rate):
     return (1 - (1 + rate) ** -years) / rate  # !
@@ -317,7 +352,7 @@ extra argument
 def average(xs):
     return np.mean(xs, 1)  # !
 
-wrong index
+missing term
 def trace_of(m0, P, n):
     rows = [m0]
     for t in range(n):

@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator
+from itertools import permutations
 from typing import Any
 
 from cstm_teach.checks.slips.edits.ingredients import ingredients
@@ -171,6 +172,20 @@ def continuous_growth(source: Source) -> Iterator[Edit]:
             yield source.wrap(node, "_np.log(1 + $)", 2.7, "continuous")
 
 
+def simple_interest(source: Source) -> Iterator[Edit]:
+    """`1 + r * t` for `(1 + r) ** t`."""
+    for node in source.all(ast.BinOp):
+        sign = _symbol(source, node.left, node.right)[2]
+        is_product = isinstance(getattr(node.right, "op", None), ast.Mult)
+        if source.of(node.left) == "1" and sign in ("+", "-") and is_product:
+            for rate, periods in permutations(
+                map(source.unit, (node.right.left, node.right.right))
+            ):
+                yield source.replace(
+                    node, f"((1 {sign} {rate}) ** {periods})", 2.2, "simple interest"
+                )
+
+
 def missing_operands(source: Source) -> Iterator[Edit]:
     for node in _quantities(source):
         if source.is_indexed(node):
@@ -216,4 +231,11 @@ def missing_operands(source: Source) -> Iterator[Edit]:
                 yield source.wrap(node, f"$ / _np.sum({name}[0])", 4.1, "missing factor")
 
 
-GENERATORS = [operators, extra_operands, missing_steps, continuous_growth, missing_operands]
+GENERATORS = [
+    operators,
+    extra_operands,
+    missing_steps,
+    continuous_growth,
+    simple_interest,
+    missing_operands,
+]

@@ -137,13 +137,16 @@ def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
         holder = source.parent[node]
         if called(node) in ("where", "nonzero") and isinstance(holder, ast.Subscript) and kept:
             yield source.replace(holder, source.unit(kept[0]), 2.5, "extra step", node.func)
-        if source.kinds.was(node.func, COLLECTION | NUMBER) and node.args:
+        end = source.outer_span(node.func)[1]
+        is_an_item = source.holder(node, ast.List | ast.Tuple) is not None
+        if is_an_item and source.text[end:].lstrip(" ")[:1] in "\n#":
+            yield Edit(0.9, "missing comma", source.line_at(end), put(end, end, ","))
+        elif source.kinds.was(node.func, COLLECTION | NUMBER) and node.args:
             inside = ", ".join(map(source.of, node.args))
             whole = source.unit(node.func)
             yield source.replace(node, f"{whole}[{inside}]", 1.0, "round for square", node.func)
             yield source.replace(node, f"{whole} * ({inside})", 1.2, "missing *", node.func)
         elif isinstance(node.func, ast.BinOp | ast.Constant):
-            end = source.outer_span(node.func)[1]
             yield Edit(1.0, "missing *", node.lineno, put(end, end, " * "), source.unit(node.func))
         if called(node) in ("eye", "identity"):
             yield source.wrap(node, "0 * $", 2.2, "function")._replace(about=source.of(node.func))

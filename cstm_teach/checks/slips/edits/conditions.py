@@ -21,6 +21,7 @@ _CONFUSED = {
     "in": {"not in": 1.7, "==": 2.4},
     "not in": {"in": 1.7, "!=": 2.4},
 }
+_OPPOSITES = {"True": "False", "False": "True"}
 
 
 def comparisons(source: Source) -> Iterator[Edit]:
@@ -70,6 +71,8 @@ def combinations_of_tests(source: Source) -> Iterator[Edit]:
         word, other = ("and", "or") if isinstance(node.op, ast.And) else ("or", "and")
         parts = [source.unit(part) for part in node.values]
         yield source.replace(node, f" {other} ".join(parts), 1.7, "and or")
+        if isinstance(source.parent[node], ast.Return) and source.kinds.was(node, NUMERIC):
+            yield source.replace(node, ", ".join(parts), 1.5, "and for comma")
         if source.kinds.was(node.values[0], ARRAY):
             sign = " & " if word == "and" else " | "
             yield source.replace(node, sign.join(parts), 1.2, "and on arrays")
@@ -120,6 +123,16 @@ def reversed_tests(source: Source) -> Iterator[Edit]:
         yield flips[0]._replace(splices=tuple(s for flip in flips for s in flip.splices))
 
 
+def one_for_all(source: Source) -> Iterator[Edit]:
+    """A loop that returns True for the first item that passes, where all of them must."""
+    flags = [n.value for n in source.all(ast.Return) if source.of(n)[6:].strip() in _OPPOSITES]
+    flips = sum((put(*source.span(n), _OPPOSITES[source.of(n)]) for n in flags), ())
+    for node in source.all(ast.If):
+        if source.holder(node, ast.For) and getattr(node.body[0], "value", None) in flags:
+            edit = source.wrap(node.test, "not $", 1.8, "one for all")
+            yield edit._replace(line=node.body[0].lineno, splices=edit.splices + flips)
+
+
 def _plausible_tests(source: Source, node: Any) -> Iterator[tuple[str, float]]:
     names, kinds = source.variables(node)[-8:], source.kinds
     for name in names:
@@ -156,4 +169,11 @@ def missing_conditions(source: Source) -> Iterator[Edit]:
             )
 
 
-GENERATORS = [comparisons, ratios, combinations_of_tests, reversed_tests, missing_conditions]
+GENERATORS = [
+    comparisons,
+    ratios,
+    combinations_of_tests,
+    reversed_tests,
+    one_for_all,
+    missing_conditions,
+]

@@ -114,6 +114,9 @@ def slices(source: Source) -> Iterator[Edit]:
         about = source.holder(node, ast.Subscript)
         if not (node.lower or node.upper):
             yield from (source.replace(node, cut, 1.8, "slice", about) for cut in ("1:", ":-1"))
+            cost = 1.6 if isinstance(about.ctx, ast.Store) else 2.8
+            for entry in ("0", "-1", *source.counters(node)):
+                yield source.replace(node, entry, cost, "whole for part", about)
         step = f":{source.of(node.step)}" if node.step else ""
         lowers, uppers = _bounds(source, node.lower), _bounds(source, node.upper)
         forms = [
@@ -197,7 +200,7 @@ def neighbours_left_out(source: Source) -> Iterator[Edit]:
             for other in (node.value - 1, node.value + 1)[not node.value :]:
                 beside = f"{source.text[start:first]}{other}{source.text[last:end]}"
                 if not isinstance(source.parent[node], ast.Slice):
-                    yield source.wrap(entry, f"$ + {beside}", 3.3, "part for whole")
+                    yield source.wrap(entry, f"$ + {beside}", 3.3, "neighbour")
 
 
 def parts_of_wholes(source: Source) -> Iterator[Edit]:
@@ -212,7 +215,7 @@ def parts_of_wholes(source: Source) -> Iterator[Edit]:
         if kinds.was(node, SEQUENCE):
             cost = 2.3 + 0.7 * is_indexed
             forms += [(f"$[{cut}]", cost, "one too many") for cut in ("1:", ":-1")]
-            forms += [("$[1:-1]", cost + 0.8, "one too many"), ("$[::-1]", cost + 0.3, "reversed")]
+            forms += [("$[1:-1]", cost + 0.8, "one too many"), ("$[::-1]", cost + 0.5, "reversed")]
             forms += [(f"$[{i}]", cost + 0.3, "whole for part") for i in (0, -1, 1)]
             for name in source.counters(node):
                 forms += [(f"$[{name}]", cost - 0.2, "whole for part")]

@@ -60,6 +60,9 @@ def numbers(source: Source) -> Iterator[Edit]:
             others |= {1 - old: 3.0 if source.text.startswith(("1 -", "1-"), start) else 1.9}
         if 0 < old < 0.1:
             others |= {1e-9: 2.7, 1e-6: 2.8}  # a tolerance
+        digits = source.of(node) if isinstance(old, int) and old > 99 else ""
+        for i in range(1, len(digits) * digits.isdigit()):
+            others[int(digits[: i - 1] + digits[i] + digits[i - 1] + digits[i + 1 :])] = 3.0
         if old > 4:
             others |= {old * 20: 3.4}  # a number of tries
         for new, cost in others.items():
@@ -154,7 +157,18 @@ def items(source: Source) -> Iterator[Edit]:
             continue
         is_unpacked = isinstance(getattr(node, "ctx", None), ast.Store)
         for one, other in combinations(parts, 2):
-            yield source.swap(one, other, 1.9 + 0.05 * len(parts) - 0.3 * is_unpacked, "order")
+            cost = 1.9 + 0.05 * len(parts) - 0.3 * is_unpacked
+            yield source.swap(one, other, cost, "order")
+            # Or their names are in the right places, and each was given the other's formula.
+            if (
+                not is_unpacked
+                and (first := source.definition(one))
+                and (second := source.definition(other))
+            ):
+                edit = source.swap(first.value, second.value, cost + 0.1, "exchanged")
+                yield edit._replace(
+                    about="` and `".join(map(source.of, (first.value, second.value)))
+                )
         spans = [
             (source.outer_span(k)[0], source.outer_span(v)[1])
             for k, v in zip(keys, parts, strict=True)
