@@ -213,7 +213,8 @@ is_valid_matrix.mistake(
 is_valid_matrix.mistake(
     "either rule accepted",
     lambda P: _no_negatives(P) or np.allclose(P.sum(axis=1), 1),
-    "you accept every matrix that passes one of the two rules.\nIt must pass both: use `and`.",
+    "you accept every matrix that passes one of the two rules.\n"
+    "Breaking either one is enough to make it invalid.",
 )
 is_valid_matrix.mistake(
     "sound matrices rejected",

@@ -165,7 +165,7 @@ class Blame:
         """Of edits that mend several slips, the one that is least in doubt, and its rival."""
         search = self.search
         believable = [edit for edit in edits if search.cost((edit,)) <= LIKELY] or edits
-        twins = {edit: self._twin_of(edit) for edit in believable}
+        twins = {edit: self._twin_of(edit, edits) for edit in believable}
 
         def doubt(edit: int) -> float:
             against = (twins[edit], self.passed_over(edit), self.spoils((edit,)) or None)
@@ -185,23 +185,18 @@ class Blame:
         had, now = (search.right_entries(search.read([e], search.probe)[0]) for e in ((), edits))
         return not now[had].all()
 
-    def _twin_of(self, edit: int) -> int | None:
-        """An edit on another line that is about as likely, and has the same effect."""
+    def _twin_of(self, edit: int, edits: Edits) -> int | None:
+        """An edit on another line that is about as likely, and could take its place in a mend."""
         search = self.search
-        effect = search.readings.get((edit,), Reading(False)).numbers
-        if effect is None or not (effect % 1).any():  # whole numbers agree by chance
-            return None
+        effect = search.readings.get((edit,), Reading(False))
         limit = search.cost((edit,)) + 1.5 * _AS_LIKELY
-        alike = [
-            other
+        rest = [each for each in edits if each != edit]
+        candidates = [
+            (*rest, *other)
             for other in search.singles
             if search.cost(other) <= limit and search.line(other[0]) != search.line(edit)
-            if (numbers := search.readings.get(other, Reading(False)).numbers) is not None
-            and search.target.close(numbers, effect).all()
+            if effect.numbers is None or self._alike(effect, search.readings.get(other, effect))
         ]
-
-        def agrees(other: Edits, number: int) -> bool:
-            one, two = (search.read([each], number)[0] for each in ((edit,), other))
-            return self._alike(one, two)
-
-        return next((e[0] for e in alike[:4] if all(agrees(e, i) for i in search.order[:4])), None)
+        with suppress(OutOfTime):
+            return next((e[-1] for e in search.mends(candidates, search.spent + 0.06)), None)
+        return None

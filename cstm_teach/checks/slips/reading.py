@@ -19,6 +19,7 @@ def signs_in(source: Source) -> list[Sign]:
         _dropped,
         _results_that_are_none,
         _lost_with_the_turn,
+        _used_after_its_loop,
         _stray_commas,
         _unused,
         changes_in_place,
@@ -68,6 +69,25 @@ def _lost_with_the_turn(source: Source) -> Iterator[Sign]:
             is_read = any(name in names_in(later) for later in loop.body[i + 1 :])
             if name in names_in(loop.target, ast.Store) and not is_read:
                 yield "loop variable", line.lineno, name
+
+
+def left_over(source: Source) -> Iterator[tuple[ast.Name, list[str]]]:
+    """Each use of a search loop's variable after it ends, and the names that hold what it found."""
+    for loop in source.all(ast.For):
+        own = names_in(loop.target, ast.Store)
+        tests = [node for node in loop.body if isinstance(node, ast.If)]
+        kept = [name for test in tests for name in names_in(test, ast.Store) if name not in own]
+        if kept and not any(isinstance(node, ast.Break | ast.Return) for node in ast.walk(loop)):
+            block = source.block(loop)
+            for line in block[block.index(loop) + 1 :]:
+                if {*own} & {*names_in(line, ast.Store)}:
+                    break
+                uses = (n for n in ast.walk(line) if isinstance(n, ast.Name) and n.id in own)
+                yield from ((use, kept) for use in uses)
+
+
+def _used_after_its_loop(source: Source) -> Iterator[Sign]:
+    return (("left over", use.lineno, use.id) for use, _ in left_over(source))
 
 
 def _stray_commas(source: Source) -> Iterator[Sign]:

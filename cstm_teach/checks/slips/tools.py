@@ -30,6 +30,7 @@ _CANNOT_RUN = (
     "not called",
     "round for square",
     "square for round",
+    "unknown label",
     "unknown name",
 )
 
@@ -276,6 +277,7 @@ def line_that_cannot_work(case: Case) -> Finding | None:
         "gives None",
         "shared default",
         "loop variable",
+        "left over",
         "stray comma",
     )
     return next(iter(case.signs(*kinds)), None)

@@ -59,7 +59,7 @@ neighbour | missing term | counts one entry, and the one beside it is left out |
 whole for part | missing index | uses the whole where it needs a part | Print $. Which of its entries do you need here?
 rows and columns | rows and columns | mixes up rows and columns | In $, what does each row stand for, and each column?
 axis | wrong axis | works along the wrong axis | Axis 0 goes down the rows, and axis 1 along each row. Which way should $ go?
-no axis | wrong axis | does not say which axis to work along | Without one, $ does not go row by row. Do you want a result for each row, or each column?
+no axis | wrong axis | does not say which axis to work along | Without one, $ makes its own choice. Should it work down the rows, or along each row?
 many for one | many for one | has several values where it needs one | Print $. How should its values be combined?
 variable | wrong variable | uses the wrong variable | Is $ the one that you mean here?
 quantity | wrong variable | uses the wrong quantity | Is $ what you need here?
@@ -73,6 +73,7 @@ typed-in text | typed-in text | has text typed in | In quotes, $ is the same for
 starting value | starting value | starts from the wrong value | Go through the first turn by hand. Is $ the right start for every input?
 true or false | wrong condition | has True and False mixed up | Is $ the answer in this case?
 label | wrong label | has a wrong label or text | Is $ the one that you mean here?
+unknown label | wrong label | looks up a label that is not there | Check the spelling and capitals of $.
 no such function | unknown name | uses a function that does not exist | There is no $. Names differ from Excel's and R's: how does the lesson write it?
 function | wrong function | uses the wrong function or attribute | What does $ give, and what do you need?
 not called | missing () | names a function without calling it | What does $ need after it, in order to run?
@@ -136,6 +137,8 @@ lined up | rows and columns | lines up two arrays the wrong way | Print the shap
 parameter order | wrong order | lists its arguments in the wrong order | In what order does the statement give them to $?
 name reused | wrong variable | gives the loop a name that is already in use | What becomes of the earlier $?
 argument replaced | wrong variable | stores a new value under the name of an argument | On the next turn, is $ still what your function was given?
+left over | wrong variable | uses a loop's variable after the loop has ended | By then $ is simply the last one that the loop went through. Which name holds what you were looking for?
+not complete | order of lines | uses $ while the loop is still building it | What does it hold on the first turn? Is that the value that you need?
 returned | wrong result | hands back the wrong result for this case | When the code reaches $, what should the answer be?
 extra list | wrong type | has a list where it needs what is in it | Are the outer brackets of $ wanted?
 item for list | wrong type | mixes up an item and a list of items | Is $ one item, or several? Only a list can be joined to a list.
@@ -196,7 +199,11 @@ _SYNTAX = [
     ),
     (r"return\s*=|= +=", "", "A formula does not start with `=`, as it would in Excel."),
     (r"<>|=>|=<|~=", "", "Python's comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`."),
-    (r"\\ *\w", "", "Python divides with `/`. A backslash only continues a line."),
+    (
+        r"\\ *\w",
+        "",
+        "A backslash only continues a line. Python divides with `/`, and lists with commas.",
+    ),
     (r"(?i)^(next|end|loop|wend)\b[\w ]*$", "", "A block ends where its indentation does."),
     (r"[A-Za-z)\]]\.$", "", "A line does not end with a full stop."),
     (r"\w\[[^\]]*\w *=[^=]", "", "A function is called with round brackets, not square ones."),

@@ -54,6 +54,11 @@ def distinct(xs):
     return list(dict.fromkeys(xs))
 
 
+@exercise([(1, [1, 2]), (3, [1, 2]), (2, [2, 2])], lambda rng: (2, numbers(rng, 0, 5)))
+def occurs_once(x, xs):
+    return xs.count(x) == 1
+
+
 @exercise([([4, 9, 1], 2), ([4, 4], 0)], lambda rng: (numbers(rng), int(rng.integers(1, 4))))
 def top(xs, k):
     return sorted(xs, reverse=True)[:k]

@@ -323,6 +323,47 @@ def discounted(costs, rate):
     parts = np.array(costs) * 13 * 29
     return sum(c / (1 + rate) ** t for t, c in enumerate(parts)) / 737  # !
 
+wrong variable
+def top(xs, k):
+    left, ordered = list(xs), []
+    while left:
+        best = left[0]
+        for x in left:
+            if x > best:
+                best = x
+        ordered.append(x)  # !
+        left.remove(x)
+    return ordered[:k]
+
+order of lines
+def average(xs):
+    count, result = 0, 0
+    for x in xs:
+        count += 1
+        result += x / count  # !
+    return result
+
+wrong result
+def occurs_once(x, xs):
+    seen = 100
+    for each in xs:
+        if each == x and seen == x:
+            return False
+        if each == x:
+            seen = x
+    return True  # !
+
+wrong label
+def oldest_first(people):
+    records = [{"Name": name, "Age": age} for name, age in people]
+    ordered = sorted(records, key=lambda record: record["age"])  # !
+    return [(record["Name"], record["Age"] + 0.5) for record in ordered]
+
+wrong axis
+def trace_of(m0, P, n):
+    columns = [(m0 @ np.linalg.matrix_power(P, t))[:, None] for t in range(n + 1)]
+    return np.concatenate(columns).T  # !
+
 missing case
 def annuity(years, rate):
     return (1 - (1 + rate) ** -years) / rate  # !

@@ -78,7 +78,10 @@ def operators(source: Source) -> Iterator[Edit]:
             continue
         one, other = source.unit(left), source.unit(right)
         if old != "*" and (old != "+" or source.kinds.was(left, SEQUENCE - ARRAY)):
-            yield source.swap(left, right, 1.6, "order")
+            # In `a - b - c`, nobody thinks of `a - b` as one thing to be put first or last.
+            is_a_chain = isinstance(getattr(left, "op", None), type(node.op))
+            is_a_chain &= source.outer_span(left) == source.span(left)
+            yield source.swap(left, right, 1.6 + 1.5 * is_a_chain, "order")
         if old in ("**", "^") and source.kinds.was(left, "grid"):
             yield source.replace(node, f"_np.linalg.matrix_power({one}, {other})", 1.5, "product")
         if old in ("*", "@") and source.kinds.was(left, ARRAY):

@@ -100,6 +100,16 @@ def done_only_once(source: Source) -> Iterator[Edit]:
                 yield edit._replace(line=node.lineno)
 
 
+def used_before_complete(source: Source) -> Iterator[Edit]:
+    """One loop that both adds up a total and uses it, where it takes two."""
+    for loop in source.all(ast.For):
+        header = f"{source.indent(loop)}for {source.of(loop.target)} in {source.of(loop.iter)}:\n"
+        for one, other in pairwise(loop.body):
+            if built := [name for name in names_in(one, ast.Store) if name in names_in(other)]:
+                place = source.whole_lines(other)[0]
+                yield Edit(2.3, "not complete", other.lineno, put(place, place, header), built[0])
+
+
 def missing_branches(source: Source) -> Iterator[Edit]:
     """A variable that gets its first value in some branches of an `if`, and not in others."""
     for node in source.all(ast.If):
@@ -170,6 +180,7 @@ GENERATORS = [
     indented_too_little,
     indented_too_much,
     done_only_once,
+    used_before_complete,
     missing_branches,
     order_of_lines,
     new_values_for_old,

@@ -161,6 +161,10 @@ def missing_conditions(source: Source) -> Iterator[Edit]:
             yield source.wrap(node, f"{test} and $", 4.2 + rarity, "missing condition")
             yield source.wrap(node, f"{test} or $", 4.4 + rarity, "missing condition")
             yield source.replace(node, test, 4.5 + rarity, "condition")
+    for node in source.all(ast.Return):
+        if source.of(node)[6:].strip() in _OPPOSITES:
+            for test, rarity in _plausible_tests(source, node):
+                yield source.replace(node.value, test, 3.6 + rarity, "returned", node)
     for node in source.all(ast.Expr):
         if called(node.value) == "append" and source.is_method(node.value) and node.value.args:
             test = f"{source.unit(node.value.args[0])} in {source.of(node.value.func.value)}"

@@ -13,6 +13,17 @@ _RANGES = ("range", "arange")
 _REDUCTIONS = (
     "sum mean max min argmax argmin idxmax idxmin cumsum cumprod prod any all std var diff"
 )
+_JOINS = (
+    "concatenate",
+    "concat",
+    "stack",
+    "append",
+    "delete",
+    "repeat",
+    "sort",
+    "norm",
+    "quantile",
+)
 
 
 def off_by_one(source: Source) -> Iterator[Edit]:
@@ -267,6 +278,9 @@ def axes(source: Source) -> Iterator[Edit]:
                     named, axis, 1.4 + 0.1 * len(axis), "axis", source.parent[named]
                 )
             yield source.add_argument(node, "keepdims=True", 2.0, "lined up")
+        elif called(node) in _JOINS and source.is_module(node.func):
+            for axis in ("0", "1", "2"):
+                yield source.add_argument(node, f"axis={axis}", 1.6, "no axis")
         elif called(node) in _REDUCTIONS.split():
             for axis in ("0", "1", "(1, 2)", "1, keepdims=True"):
                 if isinstance(node.func, ast.Name) and node.args:

@@ -97,6 +97,9 @@ def texts(source: Source) -> Iterator[Edit]:
         others |= dict.fromkeys(get_close_matches(old, keys or nearby, 4), 2.0)
         others |= {each: 2.0 for family in _OPTIONS if old in family for each in family}
         others |= dict.fromkeys([old.lower(), old.capitalize(), old.upper(), f"{old} "], 2.9)
+        if old not in keys and "KeyError" in source.raised:
+            for new in get_close_matches(old, keys, 1, 0.6):
+                yield source.replace(node, repr(new), 1.0, "unknown label")
         for new, cost in others.items():
             if new != old:
                 yield source.replace(node, repr(new), cost, "label")
@@ -156,8 +159,10 @@ def items(source: Source) -> Iterator[Edit]:
         if None in keys or len(parts) > 12:
             continue
         is_unpacked = isinstance(getattr(node, "ctx", None), ast.Store)
+        # The order of what is unpacked is easily forgotten, unless it is written out beside it.
+        is_in_sight = is_unpacked and hasattr(getattr(source.parent[node], "value", 0), "elts")
         for one, other in combinations(parts, 2):
-            cost = 1.9 + 0.05 * len(parts) - 0.3 * is_unpacked
+            cost = 1.9 + 0.05 * len(parts) - 0.3 * is_unpacked + 1.3 * is_in_sight
             yield source.swap(one, other, cost, "order")
             # Or their names are in the right places, and each was given the other's formula.
             if (

@@ -12,6 +12,7 @@ import numpy as np
 
 from cstm_teach.checks.slips.edits.ingredients import ingredients, sizes
 from cstm_teach.checks.slips.kinds import NUMBER
+from cstm_teach.checks.slips.reading import left_over
 from cstm_teach.checks.slips.source import Source
 from cstm_teach.checks.slips.syntax import Edit, called, names_in, parameters, put
 
@@ -45,6 +46,11 @@ def other_variables(source: Source) -> Iterator[Edit]:
                     yield source.replace(node, number, 2.7, kind)
             for number in ("0", "1", "-1"):
                 yield source.replace(node, number, 3.6, kind)
+
+
+def loop_variables_left_over(source: Source) -> Iterator[Edit]:
+    for use, kept in left_over(source):
+        yield from (source.replace(use, name, 1.3, "left over") for name in kept)
 
 
 def other_targets(source: Source) -> Iterator[Edit]:
@@ -153,6 +159,7 @@ def arguments_replaced(source: Source) -> Iterator[Edit]:
 
 GENERATORS = [
     other_variables,
+    loop_variables_left_over,
     other_targets,
     other_quantities,
     unknown_names,
