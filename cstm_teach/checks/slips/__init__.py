@@ -17,6 +17,7 @@ The other side knows the right answer, and never runs the student's code:
     target        compares what the workbench reports with what is right
     search        tries edits, and confirms those that mend; `several` combines them
     blame         decides which of those edits shows the slip
+    case          a wrong answer, with the search over it
     tools         the ways of finding a fault, one function each
     wording       what is said of each kind of slip
     resolver      picks what the student sees

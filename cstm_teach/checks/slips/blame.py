@@ -88,11 +88,11 @@ class Blame:
     def undone(self, edits: Edits) -> tuple[int, str] | None:
         """The line and text of a step that the edited code still takes, but to no effect."""
         search = self.search
-        numbers = range(len(search.target.inputs))
-        # With few possible results, a step may matter on only one input.
-        on = list(
-            numbers if search.target.is_coarse else {search.probe, *search.order[:2], *numbers[-2:]}
-        )
+        on = list(range(len(search.target.inputs)))
+        if not search.target.is_coarse:  # with few possible results, a step may matter only once
+            on = sorted({search.probe, *search.order[:2], *on[-2:]})
+        if not search.can_afford(2 * len(on), share=0.15):
+            return None
         found = search.ask("follow", on, edits=list(edits), on=on).get("undone")
         return (int(found[0]), str(found[1])) if found else None
 
@@ -106,9 +106,8 @@ class Blame:
     def goes_round(self, edits: Edits) -> bool:
         """Whether it is an unusual edit, and gets the result without a part of their code."""
         search = self.search
-        if any(search.kind(edit) in _SUBSTITUTIONS for edit in edits) and self._idles_a_block(
-            edits
-        ):
+        substitutes = any(search.kind(edit) in _SUBSTITUTIONS for edit in edits)
+        if substitutes and self._idles_a_block(edits):
             return True
         dearest = max((search.cost((e,)) for e in edits if e not in self._removals), default=0)
         if dearest <= EVERYDAY or not self.idled(edits):
@@ -168,8 +167,9 @@ class Blame:
         twins = {edit: self._twin_of(edit, edits) for edit in believable}
 
         def doubt(edit: int) -> float:
-            against = (twins[edit], self.passed_over(edit), self.spoils((edit,)) or None)
-            return search.cost((edit,)) + sum(each is not None for each in against)
+            cost = search.cost((edit,))
+            is_shaky = cost > EVIDENT and (self.spoils((edit,)) or self.idled((edit,)))
+            return cost + (twins[edit] is not None) + bool(is_shaky)
 
         edit = min(twins, key=doubt)
         if (twin := twins[edit]) is not None:

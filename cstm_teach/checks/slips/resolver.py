@@ -21,9 +21,9 @@ from cstm_teach.checks.exercises import Exercise, Mistake, ValueExercise
 from cstm_teach.checks.function_exercise import FunctionExercise
 from cstm_teach.checks.observations import Observation
 from cstm_teach.checks.slips import tools
+from cstm_teach.checks.slips.case import Case, Finding
 from cstm_teach.checks.slips.search import Ask, OutOfTime, Search
 from cstm_teach.checks.slips.target import Target, numbers_in
-from cstm_teach.checks.slips.tools import Case, Finding
 from cstm_teach.checks.slips.wording import WORDINGS, filled, syntax_advice
 from cstm_teach.checks.verdicts import Verdict
 

@@ -50,6 +50,9 @@ class Search:
         """The share of the budget used."""
         return (self.work + self.target.work) / WORK
 
+    def can_afford(self, runs: int, share: float) -> bool:
+        return runs * self._each <= share * WORK
+
     def outcomes(self, candidates: Sequence[Edits], number: int) -> list[dict[str, Any]]:
         if time.monotonic() > self._deadline + (len(candidates) == 1):  # time to confirm a find
             raise OutOfTime

@@ -14,7 +14,16 @@ from cstm_teach.checks.slips.search import Edits, OutOfTime
 from cstm_teach.checks.slips.target import Reading
 
 _SAMPLED = 6  # entries of a result, for predicting what two edits do together
-_SHIFTS = ("off by one", "range", "slice", "brackets", "rows and columns", "position for item")
+_SHIFTS = (
+    "off by one",
+    "range",
+    "slice",
+    "brackets",
+    "rows and columns",
+    "position for item",
+    "scale",
+    "rounding",
+)
 
 
 class Several:

@@ -3,6 +3,7 @@
 # ruff: noqa: E501
 
 import re
+from keyword import kwlist
 from typing import NamedTuple
 
 
@@ -74,6 +75,7 @@ starting value | starting value | starts from the wrong value | Go through the f
 true or false | wrong condition | has True and False mixed up | Is $ the answer in this case?
 label | wrong label | has a wrong label or text | Is $ the one that you mean here?
 unknown label | wrong label | looks up a label that is not there | Check the spelling and capitals of $.
+one array only | wrong function | gives two arrays to a function that looks within one | $ finds the extreme of one array. Which function compares two, entry by entry?
 no such function | unknown name | uses a function that does not exist | There is no $. Names differ from Excel's and R's: how does the lesson write it?
 function | wrong function | uses the wrong function or attribute | What does $ give, and what do you need?
 not called | missing () | names a function without calling it | What does $ need after it, in order to run?
@@ -208,6 +210,8 @@ _SYNTAX = [
     (r"[A-Za-z)\]]\.$", "", "A line does not end with a full stop."),
     (r"\w\[[^\]]*\w *=[^=]", "", "A function is called with round brackets, not square ones."),
     (r"\d,\d{3}", "leading zeros|dictionary key", "Write a number with no comma: 1093, or 1_093."),
+    (r"[(\[,] *#", "never closed", "`#` starts a comment, so Python skips the rest of the line."),
+    (rf"^({'|'.join(kwlist)}) *=[^=]", "", "That word is Python's own. Choose another name."),
     (r"else if", "", "Python has one word for `else if`."),
     (r"[“”‘’−×]", "", "It has a character from a word processor. Type that character again."),
     ("", "expected ':'", "A line that opens a block, such as `if` or `for`, ends with a colon."),

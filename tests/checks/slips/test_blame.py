@@ -113,6 +113,12 @@ def test_an_edit_that_is_right_on_a_few_more_inputs_is_not_believed():
     return [x * x + 17.5 for x in ordered]""",
         ),
         (
+            "wrong function",
+            """def top(xs, k):
+    lower = np.min(np.array(xs) / 2, np.array(xs) / 3)  # !
+    return [x * x + 17.5 for x in lower]""",
+        ),
+        (
             "result of None",
             """def top(xs, k):
     ordered = xs.sort()  # !

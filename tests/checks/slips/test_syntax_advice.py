@@ -25,6 +25,8 @@ def advice_on(line):
         ("n = counts.sum[axis=1]", "round brackets"),
         ('costs = {"H": 1,000, "S": 3}', "no comma"),
         ("total = = price * 2", "Excel"),
+        ("m0 = np.array([#, 0, 0])", "comment"),
+        ("lambda = threshold", "another name"),
         ("m = m %*% P", "R's"),
     ],
 )

@@ -250,7 +250,9 @@ def _missing_arguments(source: Source, node: ast.Call) -> Iterator[Edit]:
                 source.add_argument(node, each, 2.1, "missing argument") for each in options
             )
     if called(node) in ("max", "min") and len(node.args) == 2:
-        yield source.replace(node.func, f"_np.{called(node)}imum", 1.6, "function")
+        is_pair = all(source.kinds.was(each, ARRAY) for each in node.args)
+        cost, kind = (1.2, "one array only") if is_pair else (1.6, "function")
+        yield source.replace(node.func, f"_np.{called(node)}imum", cost, kind)
     if called(node) in ("max", "min", "sorted", "sort"):
         keys = ["lambda x: x[1]", "lambda x: x[0]", "len", "abs"]
         keys += [f"{source.unit(first)}.get" for first in node.args[:1]]
