@@ -773,7 +773,14 @@ find_switch.symptom(
 # Q looks sound beside R. Only when R has gone is it seen to fall too.
 # U falls only when it is compared from S. V gives the fewest QALYs, and is not the cheapest.
 _TWO_ROUNDS = _totals(
-    P=(0, 1), Q=(3000, 2), R=(7000, 3), S=(8000, 5), T=(20_000, 6), U=(15_000, 5.5), V=(1000, 0.5)
+    P=(0, 1),
+    Q=(3000, 2),
+    R=(7000, 3),
+    S=(8000, 5),
+    T=(20_000, 6),
+    U=(15_000, 5.5),
+    V=(1000, 0.5),
+    W=(110_000, 6.01),  # on the frontier, though at no threshold that anyone would try
 )
 
 

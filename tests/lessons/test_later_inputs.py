@@ -37,6 +37,7 @@ ONE_DROP_EACH = (
 )
 
 NEARLY_RIGHT = [
+    ("frontier", "{(w * qaly - cost).idxmax() for w in range(0, 200_001, 500)}"),
     ("best_buy", "(threshold * qaly - cost).clip(0).idxmax()"),
     ("best_buy", "cost.idxmax()"),
     ("best_buy", "qaly.idxmin()"),
