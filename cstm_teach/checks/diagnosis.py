@@ -45,6 +45,11 @@ _ERROR_ADVICE = [
         r"Cannot cast ufunc",
         "An array of whole numbers cannot hold decimals. `.astype(float)` makes a copy that can.",
     ),
+    (
+        r"too many indices|invalid index to scalar",
+        "That line gives more positions than the value has axes. Print its `.shape`: is it the "
+        "variable that you mean, and did an earlier line leave it as you expect?",
+    ),
     (r"^AxisError", "Axes count from 0, so a table has only axis 0 and axis 1."),
     (
         r"'int' object is not iterable",

@@ -589,7 +589,8 @@ first_cycle_at_65 = plan.value(
 first_cycle_at_65.mistake(
     "age at the end of the cycle",
     10,
-    "the cohort turns 65 only at the end of cycle 10.\nIt starts that cycle at 64.",
+    "10 is the number of cycles that have passed when the cohort turns 65.\n"
+    "Cycles are numbered from 1, so it starts cycle 10 at 64.",
 )
 first_cycle_at_65.mistake(
     "wrong side of a band's edge",
@@ -700,6 +701,14 @@ ageing_model.mistake(
         _growing(effect), _ageing(*ages), c_drug, p_other_if_progressive=lambda t: 0.0138
     ),
     "people with progressive disease do not age.\nTheir other deaths need the look-up as well.",
+)
+ageing_model.mistake(
+    "one state keeps its starting age",
+    lambda effect, c_drug, age, at: _drug_model(
+        _growing(effect), _ageing(age, at), c_drug, p_other_if_progressive=lambda t: at(age)
+    ),
+    "people with progressive disease never grow older.\n"
+    "Their chance of dying of other causes rises with `t.cycle` too.",
 )
 ageing_model.mistake(
     "competing risk ignored",

@@ -59,6 +59,8 @@ class Blame:
         # What served only a part that is removed goes with it.
         if all(edit in removals or search.cost((edit,)) <= EVIDENT for edit in edits):
             return
+        if [search.kind(edit) for edit in edits] == ["and or"]:
+            return  # of the tests that it joins, one is often a precaution
         lines = {search.line(edit) for edit in edits}
         others = [e for e in removals if removals[e] != "part" or search.cost((e,)) <= EVERYDAY]
         others = sorted({*others} - {*edits}, key=lambda each: (removals[each] == "part", each))
@@ -95,6 +97,19 @@ class Blame:
             return None
         found = search.ask("follow", on, edits=list(edits), on=on).get("undone")
         return (int(found[0]), str(found[1])) if found else None
+
+    def plain_mend_of(self, line: int) -> int | None:
+        """An edit that mends the code by taking a part of this line away, or calling otherwise."""
+        search = self.search
+        plain = [
+            (edit,)
+            for (edit,) in search.singles
+            if search.line(edit) == line and search.cost((edit,)) <= LIKELY
+            if edit in self._removals or search.kind(edit) == "function"
+        ]
+        with suppress(OutOfTime):
+            return next((e[0] for e in self.mends(plain, search.spent + 0.1)), None)
+        return None
 
     def passed_over(self, edit: int) -> int | None:
         """The removal of the line whose result this edit puts something else in place of."""

@@ -86,7 +86,7 @@ class Several:
         for share, candidates in plans:
             limit = self.search.spent + share * (until - self.search.spent)
             if found := next(self.blame.mends(candidates, limit), None):
-                return self.pair_costing_under(self.search.cost(found) - 0.7) or Mend(found)
+                return self.pair_costing_under(self.search.cost(found) - 0.1) or Mend(found)
         return None
 
     @cached_property

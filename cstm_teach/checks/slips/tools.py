@@ -37,6 +37,9 @@ def _mended(case: Case, mend: Mend | None) -> Finding | None:
     search, edits = case.search, mend.edits
     is_spread = len({search.line(edit) for edit in edits}) > 1
     if undone := case.blame.undone(edits):
+        plainer = case.blame.plain_mend_of(undone[0])
+        if plainer is not None and not case.blame.undone((plainer,)):
+            return case.finding(plainer)
         return Finding("needless step", *undone, more=is_spread, sure=False)
     is_evident = min(search.cost((edit,)) for edit in edits) <= EVIDENT
     if is_spread and not is_evident and (listed := case.several.listed_among(edits)):
@@ -193,7 +196,7 @@ def plain_to_see(case: Case) -> Finding | None:
         kinds.append("in place")
     if not isinstance(exercise, ValueExercise) and exercise.unread(case.observation):
         kinds.append("notebook variable")
-    if case.failing and not case.can_search and not getattr(exercise, "summary", None):
+    if case.failing and not getattr(exercise, "summary", None):
         kinds.append("own random numbers")
     if not any("error" in call for call in calls):
         kinds.append("never used")

@@ -14,11 +14,12 @@ import numpy as np
 
 from cstm_teach.checks.slips.kinds import NUMERIC, kinds_of
 from cstm_teach.checks.slips.source import Source
-from cstm_teach.checks.slips.syntax import Splice, names_in, spliced
+from cstm_teach.checks.slips.syntax import Splice, called, names_in, spliced
 
 Runs = Callable[[str, dict[str, Any]], Iterable[Any]]  # runs code once for each input
 
 _LOOKS = 12  # at one expression, on one input
+_GATHERING = ("sum", "mean", "prod", "cumsum", "cumprod")  # pointless on a single number
 _NEUTRAL = ({"0"}, {"1"})
 
 
@@ -90,7 +91,7 @@ class _Values:
         held = self._held[step]
         if {digest for _, digest in held if digest} in _NEUTRAL:
             return True
-        return isinstance(step, ast.BinOp) and any(
+        return (isinstance(step, ast.BinOp) or called(step) in _GATHERING) and any(
             all(self._held[part].get(value, when) < when for value, when in held.items())
             for part in self._made_from(step)
             if not isinstance(part, ast.Constant)

@@ -169,6 +169,10 @@ hides a function | wrong variable | calls a function whose name you have given t
 no recursion | missing step | uses the smaller case itself, and not the answer to it | What should be done with $ first?
 missing letter | wrong label | leaves something out of a piece of text | Does $ hold every character that counts?
 fixed size | typed-in number | writes out a fixed number of values | $ has the same length whatever the input. What if there are more, or fewer?
+chained | rows and columns | uses one pair of brackets after another | In $, each pair picks rows again, from what the one before left. How do you pick along several axes at once?
+block | wrong index | takes a whole block of entries | $ is every one of those rows in every one of those columns. Which entries do you mean?
+several entries | wrong brackets | asks for a row and a column of something that has no columns | In $, the comma separates axes. How do you pick several entries?
+flattens | wrong function | joins rows into one long run of values | Without an axis, $ flattens what it is given. How do you stack rows?
 rows only | rows and columns | cuts the rows, and keeps every column | What shape is $, and what shape do you need?
 only the last | = for += | overwrites $ on every turn | Only the last turn's value is left. How do you keep them all?
 not always set | missing case | starts a test that gives $ a value only in some cases | What should it be when none of these branches is taken?

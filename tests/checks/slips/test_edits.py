@@ -364,6 +364,40 @@ def trace_of(m0, P, n):
     columns = [(m0 @ np.linalg.matrix_power(P, t))[:, None] for t in range(n + 1)]
     return np.concatenate(columns).T  # !
 
+wrong function
+def trace_of(m0, P, n):
+    rows = np.array(m0)
+    for t in range(1, n + 1):
+        rows = np.append(rows, m0 @ np.linalg.matrix_power(P, t))  # !
+    return rows
+
+wrong index
+def trace_of(m0, P, n):
+    moves = P.copy()
+    moves[0:3, 0:3] = 0  # !
+    whole = moves + np.diag(np.diag(P))
+    return [m0 @ np.linalg.matrix_power(whole, t) for t in range(n + 1)]
+
+rows and columns
+def trace_of(m0, P, n):
+    powers = np.array([[m0 @ np.linalg.matrix_power(P, t)] for t in range(n + 1)])
+    return powers[:][0][:]  # !
+
+wrong brackets
+def average(xs):
+    parts = np.array([xs[0], 0.5, sum(xs[1:])])
+    return sum(parts[0, 2]) / len(xs)  # !
+
+wrong function
+def average(xs):
+    size = np.sum(xs)  # !
+    return sum(xs) / size
+
+wrong function
+def discounted(costs, rate):
+    each = np.array(costs) * (1 + rate) ** -np.arange(len(costs))
+    return each.cumsum()  # !
+
 missing case
 def annuity(years, rate):
     return (1 - (1 + rate) ** -years) / rate  # !

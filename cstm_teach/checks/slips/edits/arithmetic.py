@@ -158,6 +158,8 @@ def missing_steps(source: Source) -> Iterator[Edit]:
             is_redundant = kind in ("sign", "missing term") and _within(source, node, ast.Add)
             if kind == "complement" and _within(source, node, ast.Add | ast.Sub):
                 cost += 1
+            if kind == "sign" and called(node) == "log":
+                cost -= 0.9  # a rate is minus a logarithm
             if not is_redundant and _suits(source, node, kind):
                 yield source.wrap(node, form, cost + rarer, kind)
         is_compared = isinstance(source.parent[node], ast.Compare)  # a factor would only break ties

@@ -105,7 +105,9 @@ def used_before_complete(source: Source) -> Iterator[Edit]:
     for loop in source.all(ast.For):
         header = f"{source.indent(loop)}for {source.of(loop.target)} in {source.of(loop.iter)}:\n"
         for one, other in pairwise(loop.body):
-            if built := [name for name in names_in(one, ast.Store) if name in names_in(other)]:
+            stored = names_in(one, ast.Store)
+            running = stored if isinstance(one, ast.AugAssign) else names_in(one)
+            if built := [name for name in stored if name in running and name in names_in(other)]:
                 place = source.whole_lines(other)[0]
                 yield Edit(2.3, "not complete", other.lineno, put(place, place, header), built[0])
 

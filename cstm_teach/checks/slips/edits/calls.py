@@ -71,7 +71,7 @@ _STEPS = [
 
 def _exists(source: Source, node: Any, name: str) -> str | None:
     """How the function called `name` is written, where `node` names another."""
-    if isinstance(node, ast.Attribute):
+    if isinstance(node, ast.Attribute) and not (name == "len" and source.is_module(node)):
         return f"{source.unit(node.value)}.{name}"
     if name in source.known or hasattr(builtins, name):
         return name
@@ -148,6 +148,9 @@ def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
             yield source.replace(node, f"{whole} * ({inside})", 1.2, "missing *", node.func)
         elif isinstance(node.func, ast.BinOp | ast.Constant):
             yield Edit(1.0, "missing *", node.lineno, put(end, end, " * "), source.unit(node.func))
+        if called(node) == "append" and len(node.args) == 2:
+            rows = f"_np.vstack([{', '.join(map(source.of, node.args))}])"
+            yield source.replace(node, rows, 1.9, "flattens", node.func)
         if called(node) in ("eye", "identity"):
             yield source.wrap(node, "0 * $", 2.2, "function")._replace(about=source.of(node.func))
         if called(node) in ("sort", "reverse") and source.is_method(node):

@@ -155,6 +155,15 @@ def subscripts(source: Source) -> Iterator[Edit]:
         if len(parts) == 2 and source.kinds.was(node.value, LIST | {"vector"}):
             run = ":".join(map(source.of, parts))
             yield source.replace(node.slice, run, 1.8, "comma for colon", node)
+        if len(parts) > 1 and source.kinds.was(node.value, "vector"):
+            yield source.replace(node.slice, f"[{index}]", 1.9, "several entries", node)
+        if (
+            len(parts) == 2
+            and isinstance(parts[0], ast.Slice)
+            and source.of(parts[0]) == source.of(parts[1])
+        ):
+            places = f"_np.arange(len({whole}))[{source.of(parts[0])}]"
+            yield source.replace(node.slice, f"{places}, {places}", 2.0, "block", node)
         for turn in (1, -1) * (len(parts) == 3):
             turned = ", ".join(map(source.of, parts[turn:] + parts[:turn]))
             yield source.replace(node.slice, turned, 2.2, "rows and columns", node)
@@ -162,12 +171,14 @@ def subscripts(source: Source) -> Iterator[Edit]:
             edit = source.swap(one, other, 1.7, "rows and columns")
             yield edit._replace(about=source.of(node))
         if isinstance(node.value, ast.Subscript):
-            inner = node.value
+            inner: Any = node.value
             yield source.swap(inner.slice, node.slice, 1.8, "rows and columns")._replace(
                 about=source.of(node)
             )
-            joined = f"{source.unit(inner.value)}[{source.of(inner.slice)}, {index}]"
-            yield source.replace(node, joined, 2.2, "rows and columns")
+            joined = index
+            while isinstance(inner, ast.Subscript):
+                joined, inner = f"{source.of(inner.slice)}, {joined}", inner.value
+                yield source.replace(node, f"{source.unit(inner)}[{joined}]", 1.8, "chained")
         if source.kinds.may_be(node.value, "grid"):
             forms = [f":, {index}", f"{index}, {index}"]
             for extra in ("0", "1", "-1", *source.counters(node)):
