@@ -36,6 +36,12 @@ class Mend(NamedTuple):
     rival: int | None = None
 
 
+class Step(NamedTuple):
+    line: int
+    text: str
+    is_a_call: bool
+
+
 class Blame:
     def __init__(self, search: Search) -> None:
         self.search = search
@@ -87,8 +93,8 @@ class Blame:
             return one.right and other.right
         return bool(self.search.target.close(one.numbers, other.numbers).all())
 
-    def undone(self, edits: Edits) -> tuple[int, str] | None:
-        """The line and text of a step that the edited code still takes, but to no effect."""
+    def undone(self, edits: Edits) -> Step | None:
+        """A step that the edited code still takes, but to no effect."""
         search = self.search
         on = list(range(len(search.target.inputs)))
         if not search.target.is_coarse:  # with few possible results, a step may matter only once
@@ -96,7 +102,7 @@ class Blame:
         if not search.can_afford(2 * len(on), share=0.15):
             return None
         found = search.ask("follow", on, edits=list(edits), on=on).get("undone")
-        return (int(found[0]), str(found[1])) if found else None
+        return Step(int(found[0]), str(found[1]), bool(found[2])) if found else None
 
     def plain_mend_of(self, line: int) -> int | None:
         """An edit that mends the code by taking a part of this line away, or calling otherwise."""

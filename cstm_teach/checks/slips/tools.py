@@ -37,10 +37,11 @@ def _mended(case: Case, mend: Mend | None) -> Finding | None:
     search, edits = case.search, mend.edits
     is_spread = len({search.line(edit) for edit in edits}) > 1
     if undone := case.blame.undone(edits):
-        plainer = case.blame.plain_mend_of(undone[0])
+        plainer = case.blame.plain_mend_of(undone.line)
         if plainer is not None and not case.blame.undone((plainer,)):
             return case.finding(plainer)
-        return Finding("needless step", *undone, more=is_spread, sure=False)
+        if not undone.is_a_call:  # a spare `sum` is often left by the right mend too
+            return Finding("needless step", undone.line, undone.text, is_spread, sure=False)
     is_evident = min(search.cost((edit,)) for edit in edits) <= EVIDENT
     if is_spread and not is_evident and (listed := case.several.listed_among(edits)):
         return case.finding(listed[0], more=True)._replace(mistake=listed[1])

@@ -203,7 +203,9 @@ class Workbench:
         splices = [splice for i in edits for splice in self._edits[i].splices]
         with time_limit(SECONDS_TO_REPLY):
             step = step_undone(self._source, splices, runs)
-        return {"undone": step and [step.lineno, self._source.of(step)[:200]]}
+        if step is None:
+            return {}
+        return {"undone": [step.lineno, self._source.of(step)[:200], isinstance(step, ast.Call)]}
 
     def _compare(self, number: int) -> Message:
         def run(code: CodeType, extra: Message) -> Any:

@@ -173,3 +173,13 @@ def test_one_array_under_two_names_passes_with_a_warning():
     assert shared.passed
     assert "one array under two names" in shared.text()
     assert "Take care" not in separate.text()
+
+
+def test_a_sum_that_the_right_mend_leaves_spare_is_not_the_slip():
+    verdict, lines = verdict_and_marked_lines(
+        """def discounted(costs, rate):
+    factors = (1 + rate) ** -np.arange(len(costs))
+    each = np.outer(costs, factors)  # !
+    return 2 * np.sum(each) / 2"""
+    )
+    assert ([verdict.line], verdict.slip) == (lines, "wrong function"), verdict.text()
