@@ -26,6 +26,8 @@ _REMOVALS = {
     **dict.fromkeys(["extra argument", "extra item", "filter"], "part"),
 }
 _SUBSTITUTIONS = ("variable", "quantity", "exchanged")
+# Where one of these has to be stretched to fit, it is as often chance as the slip.
+_ONLY_IF_LIKELY = ("operator", "many for one")
 _MOVES = ("indented", "order of lines", "inside the loop", "after the loop")
 
 
@@ -127,6 +129,8 @@ class Blame:
     def goes_round(self, edits: Edits) -> bool:
         """Whether it is an unusual edit, and gets the result without a part of their code."""
         search = self.search
+        if all(search.kind(e) in _ONLY_IF_LIKELY and search.cost((e,)) > LIKELY for e in edits):
+            return True
         substitutes = any(search.kind(edit) in _SUBSTITUTIONS for edit in edits)
         if substitutes and self._idles_a_block(edits):
             return True

@@ -71,6 +71,9 @@ class Case:
         if self.code.get("typed") or not self.failing or not search.begin(self.failing):
             return False
         search.max_cost = _dearest_believable(search)
+        as_stated = f"({','.join(getattr(target.exercise, 'parameters', []))}):"
+        if any(as_stated in str(line).replace(" ", "") for line in self.code["lines"]):
+            search.ruled_out.add("parameter order")
         calls = self.observation.get("calls", [self.observation])
         if len(calls) != target.checked or "value" not in calls[search.probe]:
             return True

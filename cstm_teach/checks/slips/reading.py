@@ -21,6 +21,7 @@ def signs_in(source: Source) -> list[Sign]:
         _lost_with_the_turn,
         _used_after_its_loop,
         _stray_commas,
+        _thousands,
         _unused,
         changes_in_place,
         _no_return,
@@ -95,6 +96,12 @@ def _stray_commas(source: Source) -> Iterator[Sign]:
         is_stored = isinstance(source.parent[node], ast.Assign) and type(node.ctx) is ast.Load
         if is_stored and len(node.elts) == 1 and source.of(node).endswith(","):
             yield "stray comma", node.lineno, source.of(node.elts[0])
+
+
+def _thousands(source: Source) -> Iterator[Sign]:
+    for node in source.all(ast.Constant):
+        if source.of(node) == "000":
+            yield "comma in a number", node.lineno, ""
 
 
 def _unused(source: Source) -> Iterator[Sign]:

@@ -39,6 +39,7 @@ class Search:
         self._mends: dict[Edits, bool] = {}
         self.probe = 0
         self.max_cost = 99.0
+        self.ruled_out: set[str] = set()  # kinds of edit
 
     def ask(self, do: str, numbers: Iterable[int] = (), **details: Any) -> dict[str, Any]:
         inputs = {i: self.target.inputs[i] for i in numbers if i not in self._sent}
@@ -121,7 +122,8 @@ class Search:
     @cached_property
     def singles(self) -> list[Edits]:
         everything = sorted(((i,) for i in range(self.count)), key=self.cost)
-        return [edits for edits in everything if self.cost(edits) <= self.max_cost]
+        possible = (edits for edits in everything if self.kind(edits[0]) not in self.ruled_out)
+        return [edits for edits in possible if self.cost(edits) <= self.max_cost]
 
     def _batches(self, candidates: Iterable[Edits], until: float) -> Iterator[list[Edits]]:
         """Each has been tried on the probe. They stop when this share of the budget is spent."""

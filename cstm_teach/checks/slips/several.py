@@ -216,7 +216,8 @@ class Several:
         numbers = [self.search.probe, *self.search.order[::-1][:4]]
         before = [self.search.right_entries(self.search.read([()], i)[0], i) for i in numbers]
         for edits in self.steps_forward()[:4]:
-            if self.search.cost(edits) > EVIDENT:
+            # The two kinds of product often agree on some entries.
+            if self.search.cost(edits) > EVIDENT or self.search.kind(edits[0]) == "product":
                 continue
             gains, losses = 0, 0
             for number, had in zip(numbers, before, strict=True):

@@ -19,6 +19,7 @@ from cstm_teach.checks.slips.target import numbers_in
 _CANNOT_RUN = (
     "^",
     "and on arrays",
+    "between",
     "hides a function",
     "missing *",
     "missing comma",
@@ -89,6 +90,11 @@ def function_that_does_not_exist(case: Case) -> Finding | None:
     return None
 
 
+def comma_in_a_number(case: Case) -> Finding | None:
+    """Nobody writes the number 000."""
+    return next(iter(case.signs("comma in a number")), None)
+
+
 def loop_that_never_repeats(case: Case) -> Finding | None:
     """Certain, so it comes before any edit elsewhere, which could only do the loop's work."""
     if not (returns := case.signs("return in loop")):
@@ -96,7 +102,8 @@ def loop_that_never_repeats(case: Case) -> Finding | None:
     mend = likely_edit(case)
     if mend and mend.line in [each.line for each in returns]:
         return mend
-    return returns[0]._replace(rival=next(iter(returns[1:]), None))
+    *earlier, last = sorted(returns, key=lambda each: each.line)
+    return last._replace(rival=earlier[-1] if earlier else None)  # an `else` is the usual slip
 
 
 def an_edit_for_each_case(case: Case) -> Finding | None:
@@ -235,6 +242,7 @@ def wrong_only_on_empty_input(case: Case) -> Finding | None:
 
 TOOLS: list[Callable[[Case], Finding | None]] = [
     function_that_does_not_exist,
+    comma_in_a_number,
     loop_that_never_repeats,
     wrong_only_on_empty_input,
     likely_edit,

@@ -173,6 +173,10 @@ chained | rows and columns | uses one pair of brackets after another | In $, eac
 block | wrong index | takes a whole block of entries | $ is every one of those rows in every one of those columns. Which entries do you mean?
 several entries | wrong brackets | asks for a row and a column of something that has no columns | In $, the comma separates axes. How do you pick several entries?
 flattens | wrong function | joins rows into one long run of values | Without an axis, $ flattens what it is given. How do you stack rows?
+missing axis | missing index | gives fewer positions than the array has axes | Print the shape of what $ picks from. Which axis is each of your positions taken to be?
+R's minus | wrong index | picks the last entry alone | In R, `-1` leaves out the first entry. In Python, $ takes only the last. Which entries do you need?
+wrong whole | wrong formula | takes a part away from 1, where the whole is something else | What is it a part of?
+between | wrong condition | chains two comparisons on a whole array | $ works only for a single number. How are two tests of an array combined?
 rows only | rows and columns | cuts the rows, and keeps every column | What shape is $, and what shape do you need?
 only the last | = for += | overwrites $ on every turn | Only the last turn's value is left. How do you keep them all?
 not always set | missing case | starts a test that gives $ a value only in some cases | What should it be when none of these branches is taken?
@@ -216,6 +220,10 @@ _SYNTAX = [
     (r"\d,\d{3}", "leading zeros|dictionary key", "Write a number with no comma: 1093, or 1_093."),
     (r"[(\[,] *#", "never closed", "`#` starts a comment, so Python skips the rest of the line."),
     (rf"^({'|'.join(kwlist)}) *=[^=]", "", "That word is Python's own. Choose another name."),
+    (r"^\w+(-\w+)+ *=[^=]", "", "A hyphen is a minus sign. Join the words of a name with `_`."),
+    (r"^(If|Else|Elif|For|While|Return|Def)\b", "", "Python's own words are in small letters."),
+    (r"[=(] *\|.+\|", "", "Python has a function for an absolute value, and no bars."),
+    (r"\bif [^=<>!]*[^=<>!]=[^=]", "", "`=` stores a value, and `==` compares two."),
     (r"else if", "", "Python has one word for `else if`."),
     (r"[“”‘’−×]", "", "It has a character from a word processor. Type that character again."),
     ("", "expected ':'", "A line that opens a block, such as `if` or `for`, ends with a colon."),

@@ -183,3 +183,34 @@ def test_a_sum_that_the_right_mend_leaves_spare_is_not_the_slip():
     return 2 * np.sum(each) / 2"""
     )
     assert ([verdict.line], verdict.slip) == (lines, "wrong function"), verdict.text()
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        """def discounted(costs, rate):
+    carried = 0  # sound
+    for t in range(1, len(costs)):  # sound
+        carried = (carried + costs[t]) / (1 + rate)
+    return costs[0] + carried""",
+        """def annuity(years, rate):  # sound
+    return sum(1 / (1 + years) ** t for t in range(1, int(rate) + 1))""",
+    ],
+    ids=["a loop that would do backwards", "arguments as stated"],
+)
+def test_a_sound_line_is_not_blamed_for_being_a_way_round(code):
+    verdict, _ = verdict_and_marked_lines(code)
+    assert not verdict.passed
+    assert "# sound" not in verdict.text()
+
+
+def test_a_sum_that_holds_the_term_and_another_is_not_the_variable_that_was_meant():
+    verdict = verdict_on_cell(
+        bundled_plan("time_in_state").exercises["sick_among_living"],
+        """def sick_among_living(trace):
+    healthy, sick, sicker, dead = trace.T
+    ill = sick + sicker
+    living = healthy + sick
+    return ill / living""",
+    )
+    assert (verdict.line, verdict.slip) == (4, "missing term")

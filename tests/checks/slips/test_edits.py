@@ -398,6 +398,30 @@ def discounted(costs, rate):
     each = np.array(costs) * (1 + rate) ** -np.arange(len(costs))
     return each.cumsum()  # !
 
+wrong index
+def average(xs):
+    rest = np.array(xs)[-1]  # !
+    return (xs[0] + np.sum(rest)) / len(xs)
+
+missing index
+def trace_of(m0, P, n):
+    powers = np.array([[[m0 @ np.linalg.matrix_power(P, t)]] for t in range(n + 1)])
+    return powers[0, 0]  # !
+
+wrong order
+def top(xs, k):
+    order = np.argsort(xs)[::-1]
+    return list(order[np.array(xs)])[:k]  # !
+
+wrong number
+def average(xs):
+    size = len(xs) / 100,000  # !
+    return np.sum(xs) ** 2 / size[0]
+
+wrong condition
+def occurs_once(x, xs):
+    return np.sum(x - 0.5 < np.array(xs) < x + 0.5) == 1  # !
+
 missing case
 def annuity(years, rate):
     return (1 - (1 + rate) ** -years) / rate  # !

@@ -27,6 +27,10 @@ def advice_on(line):
         ("total = = price * 2", "Excel"),
         ("m0 = np.array([#, 0, 0])", "comment"),
         ("lambda = threshold", "another name"),
+        ("non-fatal = strokes - fatal", "hyphen"),
+        ("Else:", "small letters"),
+        ("z = |mean| / sd", "absolute value"),
+        ("p = first if year = 1 else later", "`==` compares"),
         ("m = m %*% P", "R's"),
     ],
 )

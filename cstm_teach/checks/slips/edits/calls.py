@@ -168,8 +168,12 @@ def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
     for node in source.values():
         if isinstance(node, ast.Constant):
             continue
-        for kinds, kind, cost, forms in _STEPS:
-            if source.kinds.was(node, kinds):
+        is_counted_out = called(node) == "range" and isinstance(source.parent[node], ast.For)
+        for kinds, kind, cost, forms in _STEPS * (not is_counted_out):
+            # To make a share a whole number only wipes it out.
+            if source.kinds.was(node, kinds) and not (
+                kinds == ("float",) and source.kinds.may_be_a_share(node)
+            ):
                 yield from (source.wrap(node, form, cost, kind) for form in forms.split())
         if source.kinds.was(node, "function") and not isinstance(node, ast.Lambda):
             yield source.wrap(node, "$()", 1.0, "not called")

@@ -7,7 +7,7 @@ from typing import Any
 
 from cstm_teach.checks.slips.kinds import ARRAY, COLLECTION, NUMBER, NUMERIC, SEQUENCE
 from cstm_teach.checks.slips.source import Source
-from cstm_teach.checks.slips.syntax import Edit, called, put
+from cstm_teach.checks.slips.syntax import Edit, around, called, put
 
 _CONFUSED = {
     "<": {"<=": 1.4, ">": 1.7, ">=": 2.1, "==": 2.9, "!=": 2.9},
@@ -26,6 +26,10 @@ _OPPOSITES = {"True": "False", "False": "True"}
 
 def comparisons(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.Compare):
+        if len(node.ops) == 2 and source.kinds.was(middle := node.comparators[0], ARRAY):
+            again = f"{source.unit(middle)}) & ({source.unit(middle)}"
+            both = around(*source.span(node), "((", "))") + put(*source.span(middle), again)
+            yield Edit(1.2, "between", node.lineno, both, source.of(node))
         for left, right in pairwise([node.left, *node.comparators]):
             start, end = source.outer_span(left)[1], source.outer_span(right)[0]
             old = " ".join(source.text[start:end].split())

@@ -167,6 +167,8 @@ def subscripts(source: Source) -> Iterator[Edit]:
         for turn in (1, -1) * (len(parts) == 3):
             turned = ", ".join(map(source.of, parts[turn:] + parts[:turn]))
             yield source.replace(node.slice, turned, 2.2, "rows and columns", node)
+        if source.kinds.was(node.slice, ARRAY) and source.kinds.was(node.value, ARRAY):
+            yield source.swap(node.value, node.slice, 1.9, "order")
         for one, other in combinations(parts[:4], 2):
             edit = source.swap(one, other, 1.7, "rows and columns")
             yield edit._replace(about=source.of(node))
@@ -185,7 +187,8 @@ def subscripts(source: Source) -> Iterator[Edit]:
                 forms += [f"{index}, {extra}", f"{extra}, {index}"]
             forms += [f"{index}, {index}"] if len(parts) == 1 else [source.of(p) for p in parts]
             for i, form in enumerate(forms):
-                kind = "whole for part" if i else "rows and columns"
+                first = "rows and columns" if len(parts) == 1 else "missing axis"
+                kind = "whole for part" if i else first
                 yield source.replace(node.slice, form, 3.0 if i else 1.9, kind, node)
             if isinstance(node.slice, ast.Slice):
                 yield source.replace(node.slice, f"{index}, {index}", 1.8, "rows only", node)
@@ -194,6 +197,8 @@ def subscripts(source: Source) -> Iterator[Edit]:
                 text = source.unit(part)
                 for form in (f"{text}:", f":{text}", f":{text} + 1", ":", "1:", ":-1"):
                     yield source.replace(part, form, 3.1, "part for whole", node)
+            if source.of(part) == "-1":
+                yield source.replace(part, "1:", 2.3, "R's minus", node)
             if source.kinds.was(part, "float"):
                 yield source.wrap(part, "int($)", 1.6, "decimal position")
             if source.kinds.was(part, "vector") and not source.kinds.was(part, ("whole", "mask")):
@@ -237,7 +242,9 @@ def parts_of_wholes(source: Source) -> Iterator[Edit]:
         if kinds.was(node, SEQUENCE):
             cost = 2.3 + 0.7 * is_indexed
             forms += [(f"$[{cut}]", cost, "one too many") for cut in ("1:", ":-1")]
-            forms += [("$[1:-1]", cost + 0.8, "one too many"), ("$[::-1]", cost + 0.5, "reversed")]
+            forms += [("$[1:-1]", cost + 0.8, "one too many")]
+            # To run a loop backwards can undo a slip inside it.
+            forms += [("$[::-1]", cost + 0.5, "reversed")] * (called(node) != "range")
             forms += [(f"$[{i}]", cost + 0.3, "whole for part") for i in (0, -1, 1)]
             for name in source.counters(node):
                 forms += [(f"$[{name}]", cost - 0.2, "whole for part")]

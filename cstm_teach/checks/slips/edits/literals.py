@@ -42,6 +42,8 @@ def numbers(source: Source) -> Iterator[Edit]:
             cost = 2.6 + 0.7 * rarity + 0.8 * (old in (0, 1)) + 0.7 * (not text.isidentifier())
             if not is_position or source.kinds.was(text, "int"):
                 kind = "number" if source.function(node) is source.tree else "typed-in number"
+                if source.text.startswith(("1 -", "1-"), source.span(node)[0]):
+                    kind = "wrong whole"
                 yield source.replace(node, text, cost, kind)
         for text, rarity in sizes(source, node) if old not in (0, 1) or is_position else []:
             yield source.replace(node, text, 2.3 + rarity, "typed-in number")

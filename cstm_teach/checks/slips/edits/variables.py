@@ -26,6 +26,16 @@ def _is_only_passed_on(source: Source, node: ast.Name) -> bool:
     return is_searched or isinstance(parent, ast.Return) or called(parent) == "append"
 
 
+def _only_adds_to(source: Source, node: ast.Name, name: str) -> bool:
+    """Whether the name, which has its own use, holds a sum of this term and another."""
+    sums = [source.parent[node]]
+    sums += [each.value for each in source.all(ast.Assign) if source.of(each.targets[0]) == name]
+    are_sums = all(isinstance(getattr(each, "op", None), ast.Add) for each in sums)
+    return (
+        len(sums) == 2 and are_sums and name not in source.unused and node.id in names_in(sums[1])
+    )
+
+
 def other_variables(source: Source) -> Iterator[Edit]:
     for node in source.values():
         if not isinstance(node, ast.Name):
@@ -36,7 +46,9 @@ def other_variables(source: Source) -> Iterator[Edit]:
             is_unlike = not (source.kinds.alike(node, text) or _is_only_passed_on(source, node))
             cost = 2.2 + rarity / 2 + 1.3 * is_unlike - 0.8 * is_outside
             # To put `a * b` for `a` is to add a factor, and not to change the variable.
-            if not re.search(rf"\b{node.id}\b", text):
+            if _only_adds_to(source, node, text):
+                yield source.replace(node, text, cost, "missing term", source.parent[node])
+            elif not re.search(rf"\b{node.id}\b", text):
                 yield source.replace(node, text, cost + 0.9 * (not text.isidentifier()), kind)
         if source.kinds.was(node, NUMBER):
             for text, rarity in sizes(source, node):
