@@ -104,7 +104,12 @@ _ERROR_ADVICE = [
         "A function needs round brackets to run, as in `x.sum()` or `np.array([1, 2])`.",
     ),
     (
-        r"multiply sequence|concatenate list|operand type.*'(list|range)'|list indices",
+        r"concatenate list",
+        "`+` joins a list only to another list. To add one item, use `.append(...)`. For "
+        "arithmetic on each entry, you need an array.",
+    ),
+    (
+        r"multiply sequence|operand type.*'(list|range)'|list indices",
         "A plain list does not do arithmetic. Turn it into an array with `np.array(...)` first.",
     ),
     (

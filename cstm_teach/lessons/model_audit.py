@@ -467,8 +467,8 @@ cost_rate_moves_costs.mistake(
 cost_rate_moves_costs.mistake(
     "cost expected to rise",
     partial(_responds, falls=np.greater),
-    "your check passes a model only if a higher rate gives a higher cost.\n"
-    "Discounting shrinks future costs, so the run with the higher rate must cost less.",
+    "your check expects the run with the higher rate to cost more, and it costs less.\n"
+    "Print both rates. Is your new one really the higher, and which way round is your test?",
 )
 
 _PLACEBO = {"rr_drug": 1, "c_drug": 0, "du_drug": 0}

@@ -19,7 +19,7 @@ The other side knows the right answer, and never runs the student's code:
     blame         decides which of those edits shows the slip
     case          a wrong answer, with the search over it
     tools         the ways of finding a fault, one function each
-    wording       what is said of each kind of slip
+    wording       what is said of each kind of slip, and `syntax_advice` of a syntax error
     resolver      picks what the student sees
 
 `notebook` joins the two in one process. The grader joins them through its sandbox.

@@ -28,6 +28,7 @@ _REMOVALS = {
 _SUBSTITUTIONS = ("variable", "quantity", "exchanged")
 # Where one of these has to be stretched to fit, it is as often chance as the slip.
 _ONLY_IF_LIKELY = ("operator", "many for one")
+_TURNS_ROUND = {"order", "operator", "sign", "upside down", "complement", "comparison", "function"}
 _MOVES = ("indented", "order of lines", "inside the loop", "after the loop")
 
 
@@ -161,7 +162,8 @@ class Blame:
 
         def could_matter(edits: Edits) -> bool:
             here = found.get(search.line(edits[0]))
-            limit = self.doubt(here) if here else min(map(self.doubt, found.values())) + _AS_LIKELY
+            best = min(found.values(), key=self.doubt)
+            limit = self.doubt(here) if here else self.doubt(best) + self._margin(best, edits)
             return edits != here and search.cost(edits) < limit
 
         instead = [(removal,) for removal in self.idled(first)]
@@ -174,13 +176,19 @@ class Blame:
         others += [first] * (search.line(first[0]) != search.line(best[0]))
         return Mend(best, self._rival(best, others))
 
+    def _margin(self, best: Edits, other: Edits) -> float:
+        """Whatever is turned round in one place can be turned back in another."""
+        both_turn = {self.search.kind(edits[0]) for edits in (best, other)} <= _TURNS_ROUND
+        is_moved_on = self.search.kind(best[0]) == self.search.kind(other[0])
+        return _AS_LIKELY * (2 if both_turn and not is_moved_on else 1)
+
     def _rival(self, best: Edits, others: list[Edits]) -> int | None:
         search = self.search
         for other in others:
             # To do without a line is as natural as to change it. To cancel a term is not.
             sizes = {self._removals[each] for each in self.idled(other)}
             is_natural = "line" in sizes and search.cost(other) <= search.cost(best)
-            if is_natural or self.doubt(other) <= self.doubt(best) + _AS_LIKELY:
+            if is_natural or self.doubt(other) <= self.doubt(best) + self._margin(best, other):
                 return other[0]
         # A result that it does without may have been worked out wrongly.
         return next((e for e in self.idled(best) if search.kind(e) == "worked out"), None)

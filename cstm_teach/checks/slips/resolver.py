@@ -23,8 +23,9 @@ from cstm_teach.checks.observations import Observation
 from cstm_teach.checks.slips import tools
 from cstm_teach.checks.slips.case import Case, Finding
 from cstm_teach.checks.slips.search import Ask, OutOfTime, Search
+from cstm_teach.checks.slips.syntax_advice import syntax_advice
 from cstm_teach.checks.slips.target import Target, numbers_in
-from cstm_teach.checks.slips.wording import WORDINGS, filled, syntax_advice
+from cstm_teach.checks.slips.wording import WORDINGS, filled
 from cstm_teach.checks.verdicts import Verdict
 
 # These are slips of Python. Behaving like a misconception is then an accident.

@@ -2,8 +2,6 @@
 
 # ruff: noqa: E501
 
-import re
-from keyword import kwlist
 from typing import NamedTuple
 
 
@@ -177,6 +175,8 @@ missing axis | missing index | gives fewer positions than the array has axes | P
 R's minus | wrong index | picks the last entry alone | In R, `-1` leaves out the first entry. In Python, $ takes only the last. Which entries do you need?
 wrong whole | wrong formula | takes a part away from 1, where the whole is something else | What is it a part of?
 between | wrong condition | chains two comparisons on a whole array | $ works only for a single number. How are two tests of an array combined?
+taken off | wrong formula | takes a rate off, where it should divide | Taking 10% off gives 0.9, and dividing by 1.1 gives 0.909. Which does $ do, and which do you need?
+list for tuple | wrong type | has a list where Python wants a tuple | $ is in square brackets. Which kind makes a tuple?
 rows only | rows and columns | cuts the rows, and keeps every column | What shape is $, and what shape do you need?
 only the last | = for += | overwrites $ on every turn | Only the last turn's value is left. How do you keep them all?
 not always set | missing case | starts a test that gives $ a value only in some cases | What should it be when none of these branches is taken?
@@ -198,56 +198,6 @@ WORDINGS = {
     kind: Wording(*rest)
     for kind, *rest in (line.split(" | ") for line in _TABLE.strip().split("\n"))
 }
-
-_SYNTAX = [
-    (r"%\*%", "", "`%*%` is R's. Python has its own sign for a matrix product."),
-    (r"<-|\{\s*$|^\s*\}\s*else|\bfunction\s*\(|&&|\|\|", "", "Part of this line is R, not Python."),
-    (
-        r"[\w)] +[xX] +[\w(]|\.\*|\./",
-        "",
-        "Python multiplies with `*` and divides with `/`, for arrays too.",
-    ),
-    (r"return\s*=|= +=", "", "A formula does not start with `=`, as it would in Excel."),
-    (r"<>|=>|=<|~=", "", "Python's comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`."),
-    (
-        r"\\ *\w",
-        "",
-        "A backslash only continues a line. Python divides with `/`, and lists with commas.",
-    ),
-    (r"(?i)^(next|end|loop|wend)\b[\w ]*$", "", "A block ends where its indentation does."),
-    (r"[A-Za-z)\]]\.$", "", "A line does not end with a full stop."),
-    (r"\w\[[^\]]*\w *=[^=]", "", "A function is called with round brackets, not square ones."),
-    (r"\d,\d{3}", "leading zeros|dictionary key", "Write a number with no comma: 1093, or 1_093."),
-    (r"[(\[,] *#", "never closed", "`#` starts a comment, so Python skips the rest of the line."),
-    (rf"^({'|'.join(kwlist)}) *=[^=]", "", "That word is Python's own. Choose another name."),
-    (r"^\w+(-\w+)+ *=[^=]", "", "A hyphen is a minus sign. Join the words of a name with `_`."),
-    (r"^(If|Else|Elif|For|While|Return|Def)\b", "", "Python's own words are in small letters."),
-    (r"[=(] *\|.+\|", "", "Python has a function for an absolute value, and no bars."),
-    (r"\bif [^=<>!]*[^=<>!]=[^=]", "", "`=` stores a value, and `==` compares two."),
-    (r"else if", "", "Python has one word for `else if`."),
-    (r"[“”‘’−×]", "", "It has a character from a word processor. Type that character again."),
-    ("", "expected ':'", "A line that opens a block, such as `if` or `for`, ends with a colon."),
-    ("", "never closed|unmatched|does not match", "Count the brackets that open and close."),
-    ("", "indent|tabs", "The lines of one block must start in the same column."),
-    (
-        r"\b(if|elif|while|return|and|or|where)\b",
-        "'=='",
-        "`=` stores a value, and `==` compares two.",
-    ),
-    ("", "outside function", "It must be indented, to be part of the function."),
-    ("", "comma|decimal literal", "Is a comma missing, or the `*` of a multiplication?"),
-    (r"^\s*[*/@]|[-+*/]\s*$", "", "A formula can go on over several lines only inside brackets."),
-    (r"\d\s*%", "", "Python has no percentages. Write 25% as 0.25."),
-]
-
-
-def syntax_advice(line: str, message: str) -> list[str]:
-    fitting = (advice for code, said, advice in _SYNTAX if _both(code, line, said, message))
-    return list(fitting)[:1]
-
-
-def _both(code: str, line: str, said: str, message: str) -> bool:
-    return bool(re.search(code, line) and re.search(said, message))
 
 
 def filled(text: str, about: str) -> str:

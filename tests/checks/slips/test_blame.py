@@ -214,3 +214,12 @@ def test_a_sum_that_holds_the_term_and_another_is_not_the_variable_that_was_mean
     return ill / living""",
     )
     assert (verdict.line, verdict.slip) == (4, "missing term")
+
+
+def test_what_could_be_turned_round_on_either_of_two_lines_is_shown_on_both():
+    verdict, lines = verdict_and_marked_lines(
+        """def largest(xs):
+    above_the_first = np.array(xs) - xs[0]  # !
+    return xs[np.argmin(above_the_first)]  # !"""
+    )
+    assert all(f"line {line} " in verdict.text() for line in lines), verdict.text()

@@ -422,6 +422,14 @@ wrong condition
 def occurs_once(x, xs):
     return np.sum(x - 0.5 < np.array(xs) < x + 0.5) == 1  # !
 
+wrong formula
+def annuity(years, rate):
+    return sum((1 - rate) ** t for t in range(1, years + 1))  # !
+
+wrong type
+def average(xs):
+    return np.array([[xs]]).sum(axis=[1, 2])[0] / len(xs)  # !
+
 missing case
 def annuity(years, rate):
     return (1 - (1 + rate) ** -years) / rate  # !

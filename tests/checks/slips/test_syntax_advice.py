@@ -2,7 +2,7 @@
 
 import pytest
 
-from cstm_teach.checks.slips.wording import syntax_advice
+from cstm_teach.checks.slips.syntax_advice import syntax_advice
 
 
 def advice_on(line):
@@ -31,6 +31,8 @@ def advice_on(line):
         ("Else:", "small letters"),
         ("z = |mean| / sd", "absolute value"),
         ("p = first if year = 1 else later", "`==` compares"),
+        ("for x in range(1, n + 1)", "ends with a colon"),
+        ("if np.sum(P, axis=1).all()", "ends with a colon"),
         ("m = m %*% P", "R's"),
     ],
 )

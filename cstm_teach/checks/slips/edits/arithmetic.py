@@ -93,11 +93,16 @@ def operators(source: Source) -> Iterator[Edit]:
                 text = f"(1 - (1 - {source.unit(p)}) ** ({'1 / ' * (old == '/')}{n}))"
                 if source.kinds.may_be_a_share(p):
                     yield source.replace(node, text, 3.0, "scaled probability")
-        if source.is_count(node):
+        if source.is_count(node) and not source.kinds.was(node, "float"):
             continue
         if old == "*" and re.fullmatch(r"1 *-[^-+]+", source.of(right)) and hasattr(right, "right"):
             amount = f"({one} - {source.unit(right.right)})"
             yield source.replace(node, amount, 1.9, "share for amount")
+        if old == "**" and source.of(left).startswith(("1 -", "1-")) and hasattr(left, "right"):
+            divided = f"((1.0 + {source.unit(left.right)}) ** -{other})"
+            yield source.replace(node, divided, 2.4, "taken off", left)
+        if old == "**" and isinstance(right, ast.Constant):
+            yield source.replace(node, f"({one} ** -{other})", 2.4, "upside down")
         if old == "-":
             yield source.replace(node, f"({one} * (1 - {other}))", 2.8, "amount for share")
         if old == "+":
@@ -111,12 +116,15 @@ def extra_operands(source: Source) -> Iterator[Edit]:
         for kept, dropped in ((node.left, node.right), (node.right, node.left)):
             cost, kind = 2.3, "extra term" if is_sum else "extra factor"
             about, number = dropped, getattr(dropped, "value", None)
-            if is_sum and number == 1 and dropped is node.left and isinstance(node.op, ast.Sub):
+            is_a_rest = number == 1 and dropped is node.left and isinstance(node.op, ast.Sub)
+            if is_a_rest and source.kinds.may_be_a_share(kept):
                 cost, kind, about = 1.8, "complement", node
             elif number == 1 and dropped is node.left and isinstance(node.op, ast.Div):
                 cost, kind, about = 1.55, "upside down", node
             elif is_sum and number == 1 and source.is_count(kept):
                 cost, kind, about = 1.6, "off by one", node
+            elif source.is_position(node) and isinstance(kept, ast.Constant):
+                cost, kind, about = 2.8, "position", source.holder(node, ast.Subscript)
             elif number in (12, 100, 1000, 100_000) and not is_sum:
                 cost, kind, about = 2.0, "scale", node
             elif dropped is node.left and not isinstance(node.op, ast.Add | ast.Mult):

@@ -290,6 +290,8 @@ def axes(source: Source) -> Iterator[Edit]:
             # Someone who gives a number to `np.std` of a plain list did not mean an axis by it.
             unnamed *= source.kinds.may_be(subject, ("grid", "nested"))
             named = named or next((n for n in unnamed if isinstance(n, ast.Constant)), None)
+        if isinstance(named, ast.List):
+            yield source.wrap(named, "tuple($)", 1.2, "list for tuple")
         if named is not None:
             for axis in ("0", "1", "2", "None", "(1, 2)", "(0, 1)", "(0, 2)"):
                 yield source.replace(
