@@ -47,7 +47,9 @@ def kind(value: Any) -> str:
             return "a model"
         case dict():
             return "a dictionary"
-        case list() | set():
+        case set():
+            return "a set (curly brackets keep no order)"
+        case list():
             return size((len(value),))
     return f"a {type(value).__name__}"
 

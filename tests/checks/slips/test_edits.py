@@ -590,3 +590,8 @@ def test_the_lessons_need_not_list_slips_of_python(lesson, slip, code):
     exercise = bundled_plan(lesson).exercises[re.findall(r"def (\w+)", code)[0]]
     verdict = verdict_on_cell(exercise, code)
     assert (verdict.mistake, verdict.slip, verdict.line) == (None, slip, code.count("\n") + 1)
+
+
+def test_a_set_is_called_a_set_where_order_matters():
+    verdict, _ = verdict_and_marked_lines("def top(xs, k):\n    return {0.5, *sorted(xs)[:k]}")
+    assert "your result is a set" in verdict.text().lower()
