@@ -110,6 +110,10 @@ class Source:
             return self.kinds.was(node, ("int", "whole"))
         return self.is_position(node) or called(node) == "len"
 
+    def is_only_a_count(self, node: ast.AST) -> bool:
+        """Unlike a hazard ratio, say, that happens to be 2 on one input."""
+        return self.is_count(node) and not self.kinds.was(node, "float")
+
     def span(self, node: Any) -> tuple[int, int]:
         if node not in self._spans:
             start = self._place(node.lineno, node.col_offset)

@@ -3,6 +3,7 @@
 import re
 from keyword import kwlist
 
+_ONE_EQUALS = "`=` stores a value, and `==` compares two."
 # A pattern in the line, one in the message, and the advice. The first that fits is given.
 _SYNTAX = [
     (r"%\*%", "", "`%*%` is R's. Python has its own sign for a matrix product."),
@@ -28,17 +29,13 @@ _SYNTAX = [
     (r"^\w+(-\w+)+ *=[^=]", "", "A hyphen is a minus sign. Join the words of a name with `_`."),
     (r"^(If|Else|Elif|For|While|Return|Def)\b", "", "Python's own words are in small letters."),
     (r"[=(] *\|.+\|", "", "Python has a function for an absolute value, and no bars."),
-    (r"\bif [^=<>!(:]*[^=<>!]=[^=]", "", "`=` stores a value, and `==` compares two."),
+    (r"\bif [^=<>!(:]*[^=<>!]=[^=]", "", _ONE_EQUALS),
     (r"else if", "", "Python has one word for `else if`."),
     (r"[“”‘’−×]", "", "It has a character from a word processor. Type that character again."),
     ("", "expected ':'", "A line that opens a block, such as `if` or `for`, ends with a colon."),
     ("", "never closed|unmatched|does not match", "Count the brackets that open and close."),
     ("", "indent|tabs", "The lines of one block must start in the same column."),
-    (
-        r"\b(if|elif|while|return|and|or|where)\b",
-        "'=='",
-        "`=` stores a value, and `==` compares two.",
-    ),
+    (r"\b(if|elif|while|return|and|or|where)\b", "'=='", _ONE_EQUALS),
     ("", "outside function", "It must be indented, to be part of the function."),
     ("", "comma|decimal literal", "Is a comma missing, or the `*` of a multiplication?"),
     (r"^\s*[*/@]|[-+*/]\s*$", "", "A formula can go on over several lines only inside brackets."),

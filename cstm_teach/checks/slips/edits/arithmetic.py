@@ -93,7 +93,7 @@ def operators(source: Source) -> Iterator[Edit]:
                 text = f"(1 - (1 - {source.unit(p)}) ** ({'1 / ' * (old == '/')}{n}))"
                 if source.kinds.may_be_a_share(p):
                     yield source.replace(node, text, 3.0, "scaled probability")
-        if source.is_count(node) and not source.kinds.was(node, "float"):
+        if source.is_only_a_count(node):
             continue
         if old == "*" and re.fullmatch(r"1 *-[^-+]+", source.of(right)) and hasattr(right, "right"):
             amount = f"({one} - {source.unit(right.right)})"

@@ -124,6 +124,15 @@ def other_functions(source: Source) -> Iterator[Edit]:
             yield from (source.replace(node, new, 2.5, "function") for new in own if new != old)
 
 
+def _missing_steps(source: Source, node: Any) -> Iterator[Edit]:
+    if called(node) == "range" and isinstance(source.parent[node], ast.For):
+        return  # to sort it would only run the loop backwards
+    for kinds, kind, cost, forms in _STEPS:
+        wipes_it_out = kinds == ("float",) and source.kinds.may_be_a_share(node)  # int(0.3)
+        if source.kinds.was(node, kinds) and not wipes_it_out:
+            yield from (source.wrap(node, form, cost, kind) for form in forms.split())
+
+
 def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.Call):
         is_rounding = called(node) in ("round", "int", "around", "floor", "ceil")
@@ -168,13 +177,7 @@ def extra_and_missing_steps(source: Source) -> Iterator[Edit]:
     for node in source.values():
         if isinstance(node, ast.Constant):
             continue
-        is_counted_out = called(node) == "range" and isinstance(source.parent[node], ast.For)
-        for kinds, kind, cost, forms in _STEPS * (not is_counted_out):
-            # To make a share a whole number only wipes it out.
-            if source.kinds.was(node, kinds) and not (
-                kinds == ("float",) and source.kinds.may_be_a_share(node)
-            ):
-                yield from (source.wrap(node, form, cost, kind) for form in forms.split())
+        yield from _missing_steps(source, node)
         if source.kinds.was(node, "function") and not isinstance(node, ast.Lambda):
             yield source.wrap(node, "$()", 1.0, "not called")
             for name in source.variables(node) + (["t"] if source.holder(node, ast.Lambda) else []):

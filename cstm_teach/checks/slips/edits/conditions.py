@@ -127,9 +127,15 @@ def reversed_tests(source: Source) -> Iterator[Edit]:
         yield flips[0]._replace(splices=tuple(s for flip in flips for s in flip.splices))
 
 
+def _returned_flags(source: Source) -> list[Any]:
+    """Each True or False that is returned as it stands."""
+    returns = source.all(ast.Return)
+    return [n.value for n in returns if source.of(n).removeprefix("return").strip() in _OPPOSITES]
+
+
 def one_for_all(source: Source) -> Iterator[Edit]:
     """A loop that returns True for the first item that passes, where all of them must."""
-    flags = [n.value for n in source.all(ast.Return) if source.of(n)[6:].strip() in _OPPOSITES]
+    flags = _returned_flags(source)
     flips = sum((put(*source.span(n), _OPPOSITES[source.of(n)]) for n in flags), ())
     for node in source.all(ast.If):
         if source.holder(node, ast.For) and getattr(node.body[0], "value", None) in flags:
@@ -165,10 +171,10 @@ def missing_conditions(source: Source) -> Iterator[Edit]:
             yield source.wrap(node, f"{test} and $", 4.2 + rarity, "missing condition")
             yield source.wrap(node, f"{test} or $", 4.4 + rarity, "missing condition")
             yield source.replace(node, test, 4.5 + rarity, "condition")
-    for node in source.all(ast.Return):
-        if source.of(node)[6:].strip() in _OPPOSITES:
-            for test, rarity in _plausible_tests(source, node):
-                yield source.replace(node.value, test, 3.6 + rarity, "returned", node)
+    for flag in _returned_flags(source):
+        line = source.parent[flag]
+        for test, rarity in _plausible_tests(source, line):
+            yield source.replace(flag, test, 3.6 + rarity, "returned", line)
     for node in source.all(ast.Expr):
         if called(node.value) == "append" and source.is_method(node.value) and node.value.args:
             test = f"{source.unit(node.value.args[0])} in {source.of(node.value.func.value)}"

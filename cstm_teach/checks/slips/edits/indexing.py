@@ -13,7 +13,7 @@ _RANGES = ("range", "arange")
 _REDUCTIONS = (
     "sum mean max min argmax argmin idxmax idxmin cumsum cumprod prod any all std var diff"
 )
-_JOINS = (
+_ALSO_TAKE_AN_AXIS = (
     "concatenate",
     "concat",
     "stack",
@@ -29,8 +29,7 @@ _JOINS = (
 def off_by_one(source: Source) -> Iterator[Edit]:
     for node in source.values():
         parent = source.parent[node]
-        is_count = source.is_count(node) and not source.kinds.was(node, "float")
-        if not is_count or getattr(parent, "arg", "") == "axis":
+        if not source.is_only_a_count(node) or getattr(parent, "arg", "") == "axis":
             continue
         in_sum = isinstance(getattr(parent, "op", None), ast.Add | ast.Sub | ast.USub)
         if in_sum and not isinstance(parent, ast.AugAssign):
@@ -143,6 +142,40 @@ def slices(source: Source) -> Iterator[Edit]:
         yield from (source.replace(node, text, cost, "slice", about) for text, cost in forms)
 
 
+def _rearranged(source: Source, node: Any, parts: list[Any]) -> Iterator[Edit]:
+    """The same positions, ordered or punctuated another way."""
+    whole, index = source.unit(node.value), source.of(node.slice)
+    if len(parts) == 2 and source.kinds.was(node.value, LIST | {"vector"}):
+        run = ":".join(map(source.of, parts))
+        yield source.replace(node.slice, run, 1.8, "comma for colon", node)
+    if len(parts) > 1 and source.kinds.was(node.value, "vector"):
+        yield source.replace(node.slice, f"[{index}]", 1.9, "several entries", node)
+    if (
+        len(parts) == 2
+        and isinstance(parts[0], ast.Slice)
+        and source.of(parts[0]) == source.of(parts[1])
+    ):
+        places = f"_np.arange(len({whole}))[{source.of(parts[0])}]"
+        yield source.replace(node.slice, f"{places}, {places}", 2.0, "block", node)
+    for turn in (1, -1) * (len(parts) == 3):
+        turned = ", ".join(map(source.of, parts[turn:] + parts[:turn]))
+        yield source.replace(node.slice, turned, 2.2, "rows and columns", node)
+    if source.kinds.was(node.slice, ARRAY) and source.kinds.was(node.value, ARRAY):
+        yield source.swap(node.value, node.slice, 1.9, "order")
+    for one, other in combinations(parts[:4], 2):
+        edit = source.swap(one, other, 1.7, "rows and columns")
+        yield edit._replace(about=source.of(node))
+    if isinstance(node.value, ast.Subscript):
+        inner: Any = node.value
+        yield source.swap(inner.slice, node.slice, 1.8, "rows and columns")._replace(
+            about=source.of(node)
+        )
+        joined = index
+        while isinstance(inner, ast.Subscript):
+            joined, inner = f"{source.of(inner.slice)}, {joined}", inner.value
+            yield source.replace(node, f"{source.unit(inner)}[{joined}]", 1.8, "chained")
+
+
 def subscripts(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.Subscript):
         whole, index = source.unit(node.value), source.of(node.slice)
@@ -152,35 +185,7 @@ def subscripts(source: Source) -> Iterator[Edit]:
         if source.kinds.was(node.slice, "mask"):
             yield Edit(1.35, "filter", node.lineno, cut, index)
         yield Edit(2.3, kind, node.lineno, cut, source.of(node))
-        if len(parts) == 2 and source.kinds.was(node.value, LIST | {"vector"}):
-            run = ":".join(map(source.of, parts))
-            yield source.replace(node.slice, run, 1.8, "comma for colon", node)
-        if len(parts) > 1 and source.kinds.was(node.value, "vector"):
-            yield source.replace(node.slice, f"[{index}]", 1.9, "several entries", node)
-        if (
-            len(parts) == 2
-            and isinstance(parts[0], ast.Slice)
-            and source.of(parts[0]) == source.of(parts[1])
-        ):
-            places = f"_np.arange(len({whole}))[{source.of(parts[0])}]"
-            yield source.replace(node.slice, f"{places}, {places}", 2.0, "block", node)
-        for turn in (1, -1) * (len(parts) == 3):
-            turned = ", ".join(map(source.of, parts[turn:] + parts[:turn]))
-            yield source.replace(node.slice, turned, 2.2, "rows and columns", node)
-        if source.kinds.was(node.slice, ARRAY) and source.kinds.was(node.value, ARRAY):
-            yield source.swap(node.value, node.slice, 1.9, "order")
-        for one, other in combinations(parts[:4], 2):
-            edit = source.swap(one, other, 1.7, "rows and columns")
-            yield edit._replace(about=source.of(node))
-        if isinstance(node.value, ast.Subscript):
-            inner: Any = node.value
-            yield source.swap(inner.slice, node.slice, 1.8, "rows and columns")._replace(
-                about=source.of(node)
-            )
-            joined = index
-            while isinstance(inner, ast.Subscript):
-                joined, inner = f"{source.of(inner.slice)}, {joined}", inner.value
-                yield source.replace(node, f"{source.unit(inner)}[{joined}]", 1.8, "chained")
+        yield from _rearranged(source, node, parts)
         if source.kinds.may_be(node.value, "grid"):
             forms = [f":, {index}", f"{index}, {index}"]
             for extra in ("0", "1", "-1", *source.counters(node)):
@@ -223,11 +228,12 @@ def neighbours_left_out(source: Source) -> Iterator[Edit]:
     for node in source.all(ast.Constant):
         entry = source.holder(node, ast.Subscript)
         if type(node.value) is int and source.is_position(node) and type(entry.ctx) is ast.Load:
+            if isinstance(source.parent[node], ast.Slice):
+                continue
             (start, end), (first, last) = source.span(entry), source.span(node)
             for other in (node.value - 1, node.value + 1)[not node.value :]:
                 beside = f"{source.text[start:first]}{other}{source.text[last:end]}"
-                if not isinstance(source.parent[node], ast.Slice):
-                    yield source.wrap(entry, f"$ + {beside}", 3.3, "neighbour")
+                yield source.wrap(entry, f"$ + {beside}", 3.3, "neighbour")
 
 
 def parts_of_wholes(source: Source) -> Iterator[Edit]:
@@ -298,7 +304,7 @@ def axes(source: Source) -> Iterator[Edit]:
                     named, axis, 1.4 + 0.1 * len(axis), "axis", source.parent[named]
                 )
             yield source.add_argument(node, "keepdims=True", 2.0, "lined up")
-        elif called(node) in _JOINS and source.is_module(node.func):
+        elif called(node) in _ALSO_TAKE_AN_AXIS and source.is_module(node.func):
             for axis in ("0", "1", "2"):
                 yield source.add_argument(node, f"axis={axis}", 1.6, "no axis")
         elif called(node) in _REDUCTIONS.split():

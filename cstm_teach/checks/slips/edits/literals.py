@@ -38,18 +38,16 @@ def numbers(source: Source) -> Iterator[Edit]:
         old, is_position = node.value, source.is_position(node)
         if getattr(source.parent[node], "arg", "") == "axis":
             continue
+        is_taken_from = source.text.startswith(("1 -", "1-"), source.span(node)[0])
+        kind = "number" if source.function(node) is source.tree else "typed-in number"
         for text, rarity in ingredients(source, node, NUMERIC):
             cost = 2.6 + 0.7 * rarity + 0.8 * (old in (0, 1)) + 0.7 * (not text.isidentifier())
             if not is_position or source.kinds.was(text, "int"):
-                kind = "number" if source.function(node) is source.tree else "typed-in number"
-                if source.text.startswith(("1 -", "1-"), source.span(node)[0]):
-                    kind = "wrong whole"
-                yield source.replace(node, text, cost, kind)
+                yield source.replace(node, text, cost, "wrong whole" if is_taken_from else kind)
         for text, rarity in sizes(source, node) if old not in (0, 1) or is_position else []:
             yield source.replace(node, text, 2.3 + rarity, "typed-in number")
         if is_position:
             continue
-        start = source.span(node)[0]
         others = {old + 1: 2.3, old - 1: 2.3} if old == int(old) else {1 - old: 2.6}
         others = dict.fromkeys(known, 3.9) | dict.fromkeys(nearby, 3.0) | others
         others |= {old / 100: 2.6, old * 100: 3.2, old * 10: 3.0, old / 10: 3.0}
@@ -59,7 +57,7 @@ def numbers(source: Source) -> Iterator[Edit]:
         if old in _PERIODS:
             others |= dict.fromkeys(_PERIODS, 2.6)
         if old in (0, 1):
-            others |= {1 - old: 3.0 if source.text.startswith(("1 -", "1-"), start) else 1.9}
+            others |= {1 - old: 3.0 if is_taken_from else 1.9}
         if 0 < old < 0.1:
             others |= {1e-9: 2.7, 1e-6: 2.8}  # a tolerance
         digits = source.of(node) if isinstance(old, int) and old > 99 else ""

@@ -26,14 +26,16 @@ def _is_only_passed_on(source: Source, node: ast.Name) -> bool:
     return is_searched or isinstance(parent, ast.Return) or called(parent) == "append"
 
 
+def _is_a_sum(node: ast.AST) -> bool:
+    return isinstance(getattr(node, "op", None), ast.Add)
+
+
 def _only_adds_to(source: Source, node: ast.Name, name: str) -> bool:
     """Whether the name, which has its own use, holds a sum of this term and another."""
-    sums = [source.parent[node]]
-    sums += [each.value for each in source.all(ast.Assign) if source.of(each.targets[0]) == name]
-    are_sums = all(isinstance(getattr(each, "op", None), ast.Add) for each in sums)
-    return (
-        len(sums) == 2 and are_sums and name not in source.unused and node.id in names_in(sums[1])
-    )
+    if not _is_a_sum(source.parent[node]) or name in source.unused:
+        return False
+    made = [each.value for each in source.all(ast.Assign) if source.of(each.targets[0]) == name]
+    return len(made) == 1 and _is_a_sum(made[0]) and node.id in names_in(made[0])
 
 
 def other_variables(source: Source) -> Iterator[Edit]:
